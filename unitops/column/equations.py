@@ -168,6 +168,14 @@ def evaluate(
     return Evaluation(state, rows, stages, passed, ends, used, k_values)
 
 
+def held_coefficients(cascade: Cascade, at: Evaluation) -> list[Any]:
+    """The coefficients of `at`, for `evaluate` to use at states nearby."""
+    return [
+        model.held(at.stages.part(where), own)
+        for (where, model), own in zip(cascade.groups, at.coefficients, strict=True)
+    ]
+
+
 def spec_residuals(cascade: Cascade, evaluation: Evaluation) -> Array:
     """How far each specification is from being met."""
     return np.array([spec.measure(evaluation.ends) - spec.goal for spec in cascade.specs])

@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dgbtrf, dgbtrs
 
 from thermo_adapters.arrays import Array
 from unitops.column.cascade import Cascade
-from unitops.column.equations import Evaluation, evaluate, nudges, spec_residuals
+from unitops.column.equations import Evaluation, evaluate, held_coefficients, nudges, spec_residuals
 from unitops.column.stages import LIQUID, State
 
 KELVIN_SCALE = 30.0
@@ -68,7 +68,8 @@ class Jacobian:
         )
         trial.values[np.arange(batch.own.start, batch.own.stop), :, order] += steps.T
         trial.ratios[batch.size - ends :] += _NUDGE * np.eye(ends)
-        nudged = evaluate(cascade, trial, batch, None if exact else at.coefficients, holdup)
+        self.held = None if exact else held_coefficients(cascade, at)
+        nudged = evaluate(cascade, trial, batch, self.held, holdup)
 
         width = m + 2 * side
         per_step = np.zeros((count, width))

@@ -6,7 +6,7 @@ import numpy as np
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
-from unitops.column.rate import Contact, Interface, RateStages, film_resistances
+from unitops.column.rate import Contact, Interface, RateStages, films_of
 from unitops.column.reacting import ReactingSegments
 from unitops.column.stages import LIQUID, VAPOR, Stages, apply, normalized, total
 from unitops.newton import newton
@@ -44,7 +44,7 @@ def local_transfer(
         batch = Stages(*(np.repeat(values, len(T), axis=0) for values in stage))
         interface = model.interface(batch._replace(interface=at_interface, T_interface=T))
         lost = direction * rates[:, None]
-        resistance, heat_resistance, _ = film_resistances(interface, contact, lost)
+        resistance, heat_resistance = films_of(interface, contact, lost)[:2]
         diffusing = lost.copy()
         if isinstance(model, ReactingSegments):
             chemistry = model.chemistry(stage._replace(interface=at_interface), contact)

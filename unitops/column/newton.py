@@ -10,7 +10,8 @@ from thermo_adapters.arrays import Array
 from unitops.column.cascade import Cascade
 from unitops.column.equations import Evaluation, evaluate
 from unitops.column.jacobian import KELVIN_SCALE, Jacobian, SingularError
-from unitops.column.stages import LIQUID, VAPOR, State, total
+from unitops.column.krylov import CorrectedJacobian
+from unitops.column.stages import LIQUID, VAPOR, State, normalized, total
 
 TOLERANCE = 1e-10
 """Of every residual, relative to the largest term in its equation."""
@@ -52,7 +53,10 @@ def newton(
     for count in range(limit):
         effort.iterations += 1
         try:
-            jacobian = Jacobian(cascade, at, exact=exact, holdup=holdup)
+            if exact and cascade.is_rated:
+                jacobian: Jacobian = CorrectedJacobian(cascade, at, holdup=holdup)
+            else:
+                jacobian = Jacobian(cascade, at, exact=False, holdup=holdup)
         except SingularError:
             return None
         error = jacobian.error(cascade, at)
@@ -72,7 +76,7 @@ def newton(
                 return at if _has_two_phases(cascade, at) else None
             exact |= stalled
         else:
-            at = evaluate(cascade, advanced(at.state, jacobian.sizes, step / max(length, 1.0)))
+            at = evaluate(cascade, _damped(at.state, jacobian.sizes, step / max(length, 1.0)))
             # Steps that stay short without settling are going round, for want of the coefficients' slopes.
             exact |= count > 1 and 0.5 * last < length < 0.3 and length > 1e-6 and holdup < 1e-3
         last = length
@@ -136,13 +140,9 @@ def _has_two_phases(cascade: Cascade, at: Evaluation) -> bool:
     return True
 
 
-def _as_state(step: Array, like: Array) -> State:
-    return State(step[: like.size].reshape(like.shape), step[like.size :])
-
-
 def _length(at: Evaluation, sizes: Array, step: Array) -> float:
     """How many times longer `step` is than the longest allowed. Traces do not count."""
-    scaled = _as_state(step, sizes)
+    scaled = State.like(at.state, step)
     change = State(scaled.values * sizes, scaled.ratios)
     shares = change.flows / at.stages.totals[..., None]
     growth = total(shares)
@@ -157,8 +157,18 @@ def _length(at: Evaluation, sizes: Array, step: Array) -> float:
     )
 
 
+def _damped(state: State, sizes: Array, step: Array) -> State:
+    """`state` after a long step. An interface holds nothing, so one that would leap is held back on its own."""
+    moved = advanced(state, sizes, step)
+    change = normalized(moved.interface) - state.interface
+    leap = np.maximum(np.abs(change).max(axis=(-1, -2)) / _MOST_FRACTION, 1.0)
+    moved.interface[...] = normalized(moved.interface) / leap[:, None, None] + state.interface * (1 - 1 / leap[:, None, None])
+    moved.T_interface[...] = state.T_interface + (moved.T_interface - state.T_interface) / leap
+    return moved
+
+
 def advanced(state: State, sizes: Array, step: Array) -> State:
     """`state` after a step from `Jacobian.step`, kept positive."""
-    scaled = _as_state(step, sizes)
+    scaled = State.like(state, step)
     values = np.maximum(state.values + scaled.values * sizes, _DEEPEST_CUT * state.values + 1e-250)
     return State(values, state.ratios + scaled.ratios)

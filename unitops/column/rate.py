@@ -18,16 +18,15 @@ from numpy.typing import NDArray
 from thermo_adapters import System
 from thermo_adapters.arrays import Array
 from thermo_adapters.phase import PhaseProperties
+from unitops.column.films import Films
 from unitops.column.stages import LIQUID, VAPOR, Closure, StageModel, Stages, apply, normalized, total
 from unitops.correlations.contacting import FilmCoefficients, Loading
-from unitops.transfer.film import film_resistance
 from unitops.transfer.matrices import identity
 
 LEAST_GAMMA = 0.025
 """No eigenvalue of Gamma goes below this. Inside a spinodal it would be negative, and diffusion unstable."""
 
 _LIQUID_LEWIS = 100.0
-_MOST_RATE_FACTOR = 30.0
 
 
 class Interface(NamedTuple):
@@ -72,10 +71,9 @@ class RateCoefficients(NamedTuple):
     contact: Contact
     response: Array
     """`(..., 2, n + 1, n + 1)`: how a loss of moles and heat moves a phase's mean off the interface."""
-    resistance: Array
-    heat_resistance: Array
-    drift: Array
-    """Krishna's [Phi], n x n: the slope of the film's friction with the interface composition."""
+    films: Films
+    tangent: tuple[Array, Array] | None = None
+    """For use at other states: the films' slopes, and the point that they were taken at."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +113,8 @@ class RateStages(StageModel):
         interface = self.interface(stages)
         lost = stages.flows_in - stages.flows
         contact = self.contact(stages, interface, lost)
-        resistance, heat_resistance, drift = film_resistances(interface, contact, self.crossing(lost))
+        films = films_of(interface, contact, self.crossing(lost))
+        resistance, heat_resistance = films.resistance, films.heat_resistance
         lowered = _with_margin(resistance, interface, contact, self.crossing(lost))
         overall, stiffness, latent = self.linearized(stages, interface, contact, lowered, heat_resistance)
         response = self.mean_weights(overall, stiffness, contact.hydraulics)
@@ -129,7 +128,16 @@ class RateStages(StageModel):
         moles /= contact.totals[..., None, None]
         moles[..., :-1] -= resistance
         response[..., -1, :] /= (contact.totals * interface.heat_capacity)[..., None]
-        return RateCoefficients(interface, contact, response, resistance, heat_resistance, drift)
+        return RateCoefficients(interface, contact, response, films)
+
+    def held(self, stages: Stages, coefficients: RateCoefficients) -> RateCoefficients:
+        interface, lost = coefficients.interface, stages.flows_in - stages.flows
+        slopes = coefficients.films.slopes(interface.film_gamma, _heat_lost(stages, interface, lost)[0])
+        return coefficients._replace(tangent=(slopes, self._film_point(stages, lost)))
+
+    def _film_point(self, stages: Stages, lost: Array) -> Array:
+        T = np.broadcast_to(stages.T_interface[..., None, None], (*stages.T.shape, 1))
+        return np.concatenate([normalized(stages.interface), self.crossing(lost), T], axis=-1)
 
     def shares(self, count: int) -> Array:
         """Each stage's share of the hardware."""
@@ -157,10 +165,10 @@ class RateStages(StageModel):
         conducted, sensible = _heat_lost(stages, interface, lost)
         rows = apply(coefficients.response, np.concatenate([lost, sensible[..., None]], axis=-1))
         rows[..., :-1] += stages.fractions - stages.interface
-        rows[..., -1] += stages.T - stages.T_interface[..., None] - coefficients.heat_resistance * conducted
-        if stages.interface.ndim > interface.fractions.ndim:
-            # The coefficients are held fixed over a batch, but this much of their slope is cheap to keep.
-            rows[..., :-1] += apply(coefficients.drift, normalized(stages.interface) - interface.fractions)
+        rows[..., -1] += stages.T - stages.T_interface[..., None] - coefficients.films.heat_resistance * conducted
+        if coefficients.tangent is not None:
+            slopes, point = coefficients.tangent
+            rows -= apply(slopes, self._film_point(stages, lost) - point)
         return Closure(rows, self.pressure_drop(coefficients.contact))
 
     def pressure_drop(self, contact: Contact) -> Array | float:
@@ -297,12 +305,6 @@ def _heat_lost(stages: Stages, interface: Interface, lost: Array) -> tuple[Array
     return fall - total(interface.partial_enthalpy * lost), fall - total(interface.bulk_enthalpy * lost)
 
 
-def _ackermann(rate_factor: Array) -> Array:
-    """(1 - exp(-e)) / e: what a net flux does to the resistance of a film."""
-    bounded = np.clip(rate_factor, -_MOST_RATE_FACTOR, 1e6) + 1e-200
-    return np.asarray(-np.expm1(-bounded) / bounded)
-
-
 def _stable_gamma(fractions: Array, dlnphi_dn: Array) -> Array:
     excess = fractions[..., None] * dlnphi_dn
     if (np.einsum("...ij,...ji->...", excess, excess) > (1 - 2 * LEAST_GAMMA) ** 2).any():
@@ -322,19 +324,10 @@ def _stable_gamma(fractions: Array, dlnphi_dn: Array) -> Array:
     return np.asarray(excess + identity(excess.shape[-1]))
 
 
-def film_resistances(interface: Interface, contact: Contact, lost: Array) -> tuple[Array, Array, Array]:
-    """Each film's resistance to mass and to heat, and its [Phi], when each phase loses `lost` mol/s."""
-    n = lost.shape[-1]
-    inverse_k = (1 - identity(n)) / contact.conductance
-    # No real film comes near this bound. It keeps the exponential finite on the way to a solution.
-    size = total(apply(inverse_k, np.abs(lost))) / (max(n - 1, 1) * _MOST_RATE_FACTOR)
-    rates = lost / np.maximum(size, 1)[..., None]
-    drift = identity(n) * apply(inverse_k, rates)[..., None] - rates[..., None] * inverse_k
-    heat = (
-        _ackermann(total(lost) * interface.heat_capacity / contact.heat_conductance)
-        / contact.heat_conductance
-    )
-    return film_resistance(interface.fractions, inverse_k, rates, interface.film_gamma), heat, drift
+def films_of(interface: Interface, contact: Contact, lost: Array) -> Films:
+    """Both films, when each phase loses `lost` mol/s."""
+    heat = interface.heat_capacity, contact.heat_conductance
+    return Films.carrying(lost, interface.fractions, interface.film_gamma, contact.conductance, heat)
 
 
 def _with_margin(resistance: Array, interface: Interface, contact: Contact, lost: Array) -> Array:

@@ -115,6 +115,6 @@ class ReactingSegments(PackedStages):
         unseen = extent[..., None] * made
         unseen[..., solute] += chemistry.extra_rate
         heat = self._heat(coefficients.interface)
-        closure.rows[..., LIQUID, :-1] -= apply(coefficients.resistance[..., LIQUID, :, :], unseen)
-        closure.rows[..., LIQUID, -1] -= coefficients.heat_resistance[..., LIQUID] * heat * extent
+        closure.rows[..., LIQUID, :-1] -= apply(coefficients.films.resistance[..., LIQUID, :, :], unseen)
+        closure.rows[..., LIQUID, -1] -= coefficients.films.heat_resistance[..., LIQUID] * heat * extent
         return closure._replace(extent=chemistry.extent)

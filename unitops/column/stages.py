@@ -41,6 +41,11 @@ class State(NamedTuple):
         state.interface[...], state.T_interface[...] = interface, T_interface
         return state
 
+    @classmethod
+    def like(cls, other: State, flat: Array) -> State:
+        """The stages' values and then the ratios in `flat`, in the shape of `other`."""
+        return cls(flat[: other.values.size].reshape(other.values.shape), flat[other.values.size :])
+
     @property
     def components(self) -> int:
         return int(self.values.shape[-1] - 5) // 4
@@ -123,6 +128,10 @@ class StageModel(ABC):
     def coefficients(self, stages: Stages) -> Any:
         """Whatever is costly to compute and changes slowly, so that a Jacobian may hold it fixed."""
         return None
+
+    def held(self, stages: Stages, coefficients: Any) -> Any:
+        """The `coefficients` of `stages` for use at states nearby, with those of their slopes that are cheap."""
+        return coefficients
 
     @abstractmethod
     def closure(self, stages: Stages, coefficients: Any) -> Closure:
