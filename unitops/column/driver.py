@@ -10,13 +10,14 @@ import numpy as np
 from thermo_adapters.errors import SolveError
 from unitops.column.cascade import MOST_DRAWN, Cascade
 from unitops.column.converge import converge, is_acceptable
+from unitops.column.effort import Effort
 from unitops.column.equations import Evaluation, evaluate
 from unitops.column.failures import check_condenser
 from unitops.column.flooding import check_flooding
 from unitops.column.ladder import first_guess
 from unitops.column.layout import Plan
 from unitops.column.mesh import is_settled
-from unitops.column.newton import Effort, newton
+from unitops.column.newton import newton
 from unitops.column.problem import Problem
 from unitops.column.section import RateSection
 

@@ -191,7 +191,10 @@ def passed_shares(cascade: Cascade, totals: Array, ratios: Array) -> Array:
 
 
 def _ends(cascade: Cascade, state: State, totals: Array, rows: Array) -> dict[int, End]:
-    """The two products. Also swaps the energy row of a condenser or reboiler for its ratio's."""
+    """The two products, and the liquid of any other stage that is specified.
+
+    Also swaps the energy row of a condenser or reboiler for its ratio's.
+    """
     n, flows = state.components, state.flows
     unset = np.zeros(state.ratios.shape[:-1])
     top = End(flows[..., 0, VAPOR, :], state.T[..., 0, VAPOR], unset, unset)
@@ -210,4 +213,7 @@ def _ends(cascade: Cascade, state: State, totals: Array, rows: Array) -> dict[in
     if cascade.has_reboiler:
         bottom = bottom._replace(duty=rows[..., -1, n].copy(), ln_ratio=state.ratios[..., BOTTOM])
         rows[..., -1, n] = np.log(totals[..., -1, VAPOR] / totals[..., -1, LIQUID]) - bottom.ln_ratio
-    return {TOP: top, BOTTOM: bottom}
+    inner = [spec.end for spec in cascade.specs if spec.end not in (TOP, BOTTOM)]
+    return {TOP: top, BOTTOM: bottom} | {
+        stage: End(flows[..., stage, LIQUID, :], state.T[..., stage, LIQUID], unset, unset) for stage in inner
+    }

@@ -6,9 +6,9 @@ import numpy as np
 
 from thermo_adapters.errors import SolveError
 from unitops.column.cascade import NO_VAPOR, Cascade
-from unitops.column.continuation import MET, Attempt
 from unitops.column.equations import Evaluation
 from unitops.column.problem import Problem
+from unitops.column.search import MET, Attempt
 from unitops.column.simplified import calibrated
 from unitops.column.specs import BOTTOM, TOP, Spec
 from unitops.column.stages import LIQUID, VAPOR

@@ -28,7 +28,6 @@ class CorrectedJacobian(Jacobian):
         self._weights: Array | None = None
         self._known: list[tuple[Array, Array]] = []
         """Directions, each with its image under the preconditioned Jacobian. The images are orthonormal."""
-        self.evaluations = 0
 
     def step(self, error: Array) -> Array:
         plain = super().step(error)
@@ -52,7 +51,6 @@ class CorrectedJacobian(Jacobian):
         change = State.like(at.state, _NUDGE * direction / self._weights)
         nudged = State(at.state.values + change.values * self.sizes, at.state.ratios + change.ratios)
         full, held = evaluate(cascade, nudged), evaluate(cascade, nudged, coefficients=self.held)
-        self.evaluations += 1
         slope = (self.error(cascade, full) - self.error(cascade, held)) / _NUDGE
         image = direction - super().step(slope) * self._weights
         for other, other_image in self._known:

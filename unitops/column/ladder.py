@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from unitops.column.cascade import Cascade
+from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation
-from unitops.column.newton import Effort, newton
+from unitops.column.newton import newton
 from unitops.column.seed import Sweeps
 from unitops.column.simplified import calibrated, lengthened, shortened
 from unitops.column.specs import BOTTOM, TOP, Spec
@@ -25,7 +26,7 @@ _SETTLED = 0.003
 
 def first_guess(cascade: Cascade) -> State:
     """Rough profiles, good enough to tell a flood by."""
-    sweeps = next(promising(cascade))
+    sweeps = next(promising(cascade, Effort()))
     if sweeps.moved > 0.05:
         kept, short = shortened(sweeps, max(cascade.count / 4, 1))
         short.run(20, _SETTLED)
@@ -34,18 +35,19 @@ def first_guess(cascade: Cascade) -> State:
     return sweeps.state()
 
 
-def swept(cascade: Cascade) -> Sweeps:
+def swept(cascade: Cascade, effort: Effort) -> Sweeps:
     """Profiles after a few sweeps."""
+    effort.work += 2 + 2 * step_cost(cascade)
     sweeps = calibrated(cascade)
     sweeps.run(14 if cascade.specs else 2, _SETTLED)
     return sweeps
 
 
-def promising(cascade: Cascade) -> Iterator[Sweeps]:
+def promising(cascade: Cascade, effort: Effort) -> Iterator[Sweeps]:
     """Swept profiles under each stand-in. Those that seem to starve a stage are left to the last."""
     starved = []
     for stand_in in stand_ins(cascade):
-        sweeps = swept(stand_in)
+        sweeps = swept(stand_in, effort)
         if sweeps.starved and sweeps.moved < 0.05:
             starved.append(sweeps)
         else:
@@ -60,9 +62,8 @@ def from_nothing(sweeps: Sweeps, effort: Effort) -> Evaluation | None:
     if trusted and (at := newton(cascade, sweeps.state(), effort, 12)) is not None:
         return at
     for stride in (1.0, cascade.count / 3)[not trusted :]:
-        simple = grown(sweeps, stride, effort)
-        if simple is not None and (at := settle(cascade, simple.state, effort)) is not None:
-            return at
+        if (simple := grown(sweeps, stride, effort)) is not None:
+            return settle(cascade, simple.state, effort)
     return None
 
 
@@ -82,15 +83,18 @@ def settle(cascade: Cascade, state: State, effort: Effort) -> Evaluation | None:
     """Newton's method, or else the column's own dynamics: slower, but sure to head for a steady state."""
     if (at := newton(cascade, state, effort, 15)) is not None:
         return at
+    if (at := _in_time(cascade, state, effort, 1e-3)) is not None:
+        return at
     if cascade.is_rated and (at := newton(cascade, state, effort, 15, exact=True, patience=4)) is not None:
         return at
+    return _in_time(cascade, state, effort, 1.0)
+
+
+def _in_time(cascade: Cascade, state: State, effort: Effort, holdup: float) -> Evaluation | None:
     if cascade.separations:
         return None
-    local = _locally_controlled(cascade, state)
-    for holdup in (1e-3, 1.0):
-        if (at := newton(local, state, effort, 80, holdup, exact=holdup == 1)) is not None:
-            return newton(cascade, at.state, effort, 15, 1e-10)
-    return None
+    at = newton(_locally_controlled(cascade, state), state, effort, 80, holdup, exact=holdup == 1)
+    return None if at is None else newton(cascade, at.state, effort, 15, 1e-10)
 
 
 def _locally_controlled(cascade: Cascade, state: State) -> Cascade:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from thermo_adapters.arrays import Array
 from unitops.column.cascade import Cascade
+from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation, evaluate
 from unitops.column.jacobian import KELVIN_SCALE, Jacobian, SingularError
 from unitops.column.krylov import CorrectedJacobian
@@ -25,14 +24,6 @@ _CHORD_RANGE = 0.3
 _LEAST_HOLDUP, _MOST_HOLDUP = 1e-11, 30.0
 
 
-@dataclass
-class Effort:
-    """What a solve has cost so far."""
-
-    iterations: int = 0
-    """Jacobians."""
-
-
 def newton(
     cascade: Cascade,
     state: State,
@@ -48,10 +39,15 @@ def newton(
     With a `holdup`, the steps are time steps of the column's dynamics, which lengthen as it settles.
     Unless `exact`, the Jacobians leave out the slopes of the transfer coefficients until that slows them.
     """
+    if effort.spent:
+        return None
     at, wild = evaluate(cascade, state), 0
     shortest, last, waited = np.inf, np.inf, 0
     for count in range(limit):
+        if effort.spent:
+            return None
         effort.iterations += 1
+        effort.work += step_cost(cascade) * (4 if exact and cascade.is_rated else 1)
         try:
             if exact and cascade.is_rated:
                 jacobian: Jacobian = CorrectedJacobian(cascade, at, holdup=holdup)
@@ -71,6 +67,7 @@ def newton(
         if not np.isfinite(length) or wild > (5 if holdup else 2) or waited > patience:
             return None
         if np.abs(step).max() < _CHORD_RANGE and holdup < 1e-4:
+            effort.work += step_cost(cascade)
             at, solved, stalled = chord_steps(cascade, at, jacobian, step)
             if solved:
                 return at if _has_two_phases(cascade, at) else None

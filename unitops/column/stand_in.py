@@ -20,6 +20,11 @@ def top_rate(cascade: Cascade, share: float) -> Spec:
     return Spec("top_rate", TOP, "rate", share * products, scale=products)
 
 
+def reflux_spec(ln_ratio: float) -> Spec:
+    """The specification of the reflux ratio with this logarithm."""
+    return Spec("reflux_ratio", TOP, "ratio", float(np.exp(ln_ratio)))
+
+
 def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
     """The cascade under specifications that only set flows, the likeliest to be near its own first."""
     kept = [spec for spec in cascade.specs if spec.sets_flows]
@@ -33,7 +38,7 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
         for multiple in (1.0, 5.0):
             yield cascade.with_specs(_ample_reflux(cascade, share, multiple), *rates)
         return
-    for share in _likely_shares(cascade):
+    for share in likely_shares(cascade):
         if len(cascade.specs) == 1:
             yield cascade.with_specs(top_rate(cascade, share))
             continue
@@ -52,7 +57,7 @@ def _ample_reflux(cascade: Cascade, share: float, multiple: float) -> Spec:
     return Spec("reflux_ratio", TOP, "ratio", multiple * max(2.0, 1.3 * needed / distillate))
 
 
-def _likely_shares(cascade: Cascade) -> list[float]:
+def likely_shares(cascade: Cascade) -> list[float]:
     """Shares of the products to send to the top: where Fenske's splits come nearest, then a spread."""
     wanted = [spec for spec in cascade.specs if not spec.sets_flows]
     spread = [0.5, 0.85, 0.15, 0.97, 0.03]
