@@ -14,13 +14,13 @@ from unitops.column.cascade import Cascade
 from unitops.column.equations import Evaluation
 from unitops.column.line import Line
 from unitops.column.specs import BOTTOM, TOP, Spec
-from unitops.column.stand_in import likely_shares, reflux_spec, top_rate
+from unitops.column.stand_in import BESIDE_CUT, likely_shares, reflux_spec, top_rate
 
 _MOST_REFLUX, _LEAST_SHARE = 300.0, 1e-4
 """In multiples of the feed. What takes more reflux, or less of a product, counts as out of reach."""
 _LEAST_REFLUX_RATIO = 1e-3
-BESIDE_CUT = 3e-3
-"""Nearer to a sharp cut than this, on the axis of `TopRate`, that rate has little hold on the profiles."""
+PROBE = 0.02
+"""The first step in the top rate."""
 
 
 class Axis(ABC):
@@ -61,7 +61,7 @@ class TopRate(Axis):
 
     def line(self, start: Evaluation, *, widely: bool) -> Line:
         most = -float(logit(_LEAST_SHARE))
-        return Line((-most, most), 0.02, self._landmarks() if widely else ())
+        return Line((-most, most), PROBE, self._landmarks() if widely else ())
 
     def _landmarks(self) -> Iterator[float]:
         yield from logit(likely_shares(self.cascade)).tolist()

@@ -14,10 +14,9 @@ from unitops.column.effort import Effort
 from unitops.column.equations import Evaluation, evaluate
 from unitops.column.failures import check_condenser
 from unitops.column.flooding import check_flooding
-from unitops.column.ladder import first_guess
+from unitops.column.ladder import first_guess, settle
 from unitops.column.layout import Plan
 from unitops.column.mesh import is_settled
-from unitops.column.newton import newton
 from unitops.column.problem import Problem
 from unitops.column.section import RateSection
 
@@ -89,7 +88,12 @@ def _first_problem(plan: Plan, earlier: Solution | None) -> Problem:
 
 
 def _solved(problem: Problem, earlier: Solution | None, effort: Effort) -> Solution:
-    guess = None if earlier is None else problem.guess_from(earlier.problem, earlier.at)
+    if earlier is None:
+        return Solution(*converge(problem, None, effort))
+    guess = problem.guess_from(earlier.problem, earlier.at)
+    at = settle(problem.cascade, guess, effort)
+    if at is not None and is_acceptable(problem, at):
+        return Solution(problem, at)
     return Solution(*converge(problem, guess, effort))
 
 
@@ -103,16 +107,12 @@ def _refined(solution: Solution, effort: Effort) -> tuple[Solution, bool]:
 
 
 def _on_mesh(finer: Problem, coarse: Solution, effort: Effort) -> Solution:
-    """A finer mesh may uncover a layer that the coarse solution knows nothing of. Then it goes by steps."""
-    at = newton(finer.cascade, finer.guess_from(coarse.problem, coarse.at), effort, 10)
+    """The solution on a finer mesh, which may uncover a layer that the coarse one knows nothing of."""
+    guess = finer.guess_from(coarse.problem, coarse.at)
+    at = settle(finer.cascade, guess, effort)
     if at is not None and (is_acceptable(finer, at) or not is_acceptable(coarse.problem, coarse.at)):
         return Solution(finer, at)
-    for step in [coarse.problem.refined(factor) for factor in (1.2, 1.4, 1.7) if at is None]:
-        at = newton(step.cascade, step.guess_from(coarse.problem, coarse.at), effort, 20, patience=5)
-        if at is None:
-            break
-        coarse = Solution(step, at)
-    return _solved(finer, coarse, effort)
+    return Solution(*converge(finer, guess, effort))
 
 
 def _check_draws(solution: Solution) -> None:

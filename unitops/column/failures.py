@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from thermo_adapters.errors import SolveError
 from unitops.column.cascade import NO_VAPOR, Cascade
 from unitops.column.equations import Evaluation
 from unitops.column.problem import Problem
-from unitops.column.search import MET, Attempt
+from unitops.column.search import Attempt
 from unitops.column.simplified import calibrated
 from unitops.column.specs import BOTTOM, TOP, Spec
 from unitops.column.stages import LIQUID, VAPOR
@@ -19,7 +21,7 @@ _COLDEST_CONDENSER = 150.0  # K: Henry's constants mean nothing below this
 def out_of_reach(problem: Problem, nearest: Attempt) -> SolveError:
     """The error that names the specifications not met, the nearest values, and what stops the column."""
     cascade, at = problem.cascade, nearest.at
-    missed = [(spec, gap) for spec, gap in zip(cascade.specs, nearest.gaps, strict=True) if abs(gap) >= MET]
+    missed = list(itertools.compress(zip(cascade.specs, nearest.gaps, strict=True), nearest.missed))
     (spec, gap), *others = missed or [(cascade.specs[0], 0.0)]
     # flowsheets.priming tells a costly search from a quick refusal by the word "nearest".
     words = f"{spec.shown} cannot be met. The nearest reached is {spec.aimed_at(spec.goal + gap).shown}"

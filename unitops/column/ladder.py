@@ -81,6 +81,8 @@ def grown(sweeps: Sweeps, stride: float, effort: Effort) -> Evaluation | None:
 
 def settle(cascade: Cascade, state: State, effort: Effort) -> Evaluation | None:
     """Newton's method, or else the column's own dynamics: slower, but sure to head for a steady state."""
+    if cascade.separations:
+        return newton(cascade, state, effort, 12, patience=2)
     if (at := newton(cascade, state, effort, 15)) is not None:
         return at
     if (at := _in_time(cascade, state, effort, 1e-3)) is not None:
@@ -90,10 +92,14 @@ def settle(cascade: Cascade, state: State, effort: Effort) -> Evaluation | None:
     return _in_time(cascade, state, effort, 1.0)
 
 
+def travel_steps(cascade: Cascade) -> int:
+    """Enough time steps for a front to run the length of the column."""
+    return 80 + 3 * min(cascade.count, 200) // 2
+
+
 def _in_time(cascade: Cascade, state: State, effort: Effort, holdup: float) -> Evaluation | None:
-    if cascade.separations:
-        return None
-    at = newton(_locally_controlled(cascade, state), state, effort, 80, holdup, exact=holdup == 1)
+    local = _locally_controlled(cascade, state)
+    at = newton(local, state, effort, travel_steps(cascade), holdup, exact=holdup == 1)
     return None if at is None else newton(cascade, at.state, effort, 15, 1e-10)
 
 

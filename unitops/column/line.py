@@ -9,7 +9,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ class Line:
     """For each failure, how far it was from the nearest point known then."""
 
     def __post_init__(self) -> None:
-        self.landmarks = iter(self.landmarks)
+        self.widely, self.landmarks = bool(self.landmarks), iter(self.landmarks)
 
     def add(self, point: Point) -> None:
         """Record a value, a zero or a failure."""
@@ -69,7 +69,7 @@ class Line:
 
     def brackets(self) -> list[tuple[Point, Point]]:
         """The neighbours between which the sign changes, the closest to a zero first."""
-        pairs = [(a, b) for a, b in itertools.pairwise(self.known) if a.gap * b.gap < 0]
+        pairs = [(a, b) for a, b in itertools.pairwise(self.known) if a.gap * b.gap < 0 and a.place < self.bounds[1]]
         return sorted(pairs, key=lambda pair: min(abs(point.gap) for point in pair))
 
     def next_place(self) -> float | None:
@@ -82,14 +82,35 @@ class Line:
         if not self.brackets() and (place := self._downhill()) is not None:
             return place
         landmarks = (min(max(place, self.bounds[0]), self.bounds[1]) for place in self.landmarks)
-        return next((place for place in landmarks if self._is_new(place, _APART)), None)
+        apart = (place for place in landmarks if self.is_new(place, _APART))
+        return next(itertools.chain(self._beside_zeros(), apart, self._unexplored()), None)
 
-    def _is_new(self, place: float, distance: float = _SAME) -> bool:
+    def lower_ceiling(self, place: float) -> None:
+        """Look no higher than this."""
+        self.bounds = self.bounds[0], min(place, self.bounds[1])
+
+    def _beside_zeros(self) -> Iterator[float]:
+        """A zero has no sign, so it would hide another one between it and its neighbours."""
+        for point in self.known:
+            for place in (point.place + self.probe, point.place - self.probe) if point.gap == 0 else ():
+                if self.bounds[0] < place < self.bounds[1] and self.is_new(place, 0.9 * self.probe):
+                    yield place
+
+    def _unexplored(self) -> Iterator[float]:
+        """The middle of a wide stretch beside a gap nearly as small as any, where a hump may cross zero."""
+        least = min(abs(point.gap) for point in self.known)
+        for low, high in itertools.pairwise(self.points if self.widely else ()):
+            nearer, further = sorted([abs(low.gap), abs(high.gap)])
+            is_hopeful = nearer < 3 * least and further > 1.5 * nearer
+            if is_hopeful and high.place - low.place > 0.6 and high.place <= self.bounds[1]:
+                yield (low.place + high.place) / 2
+
+    def is_new(self, place: float, distance: float = _SAME) -> bool:
         return all(abs(place - point.place) > distance for point in self.points)
 
     def _corner(self, low: Point, high: Point, *others: Point) -> float | None:
         corners = (corner for point in (*others, low, high) for corner in point.corners)
-        return next((c for c in corners if low.place < c < high.place and self._is_new(c, 1e-7)), None)
+        return next((c for c in corners if low.place < c < high.place and self.is_new(c, 1e-7)), None)
 
     def _between(self, low: Point, high: Point) -> float | None:
         """In a bracket: a corner, a secant, or the middle if the last step did little."""
@@ -107,13 +128,15 @@ class Line:
             best = min(low, high, key=lambda point: abs(point.gap))
             other = min((p for p in self.known if p is not best), key=lambda p: abs(p.place - best.place))
             for place in (_secant(best, other), _secant(low, high)):
-                if low.place < place < high.place and self._is_new(place):
+                if low.place < place < high.place and self.is_new(place):
                     return place
         return (low.place + high.place) / 2
 
     def _downhill(self) -> float | None:
         """Away from worse points, as far as a bound or a failure; or into a dip between two."""
-        best = min(self.known, key=lambda point: abs(point.gap))
+        best = min(self.known, key=lambda point: (point.place > self.bounds[1] + _SAME, abs(point.gap)))
+        if best.place > self.bounds[1] + _SAME:
+            return self.bounds[1] if self.is_new(self.bounds[1]) else None
         if best.gap == 0:
             return None
         index = self.points.index(best)

@@ -42,7 +42,7 @@ def newton(
     if effort.spent:
         return None
     at, wild = evaluate(cascade, state), 0
-    shortest, last, waited = np.inf, np.inf, 0
+    shortest, last, waited, pace = np.inf, np.inf, 0, _Pace(at)
     for count in range(limit):
         if effort.spent:
             return None
@@ -77,9 +77,28 @@ def newton(
             # Steps that stay short without settling are going round, for want of the coefficients' slopes.
             exact |= count > 1 and 0.5 * last < length < 0.3 and length > 1e-6 and holdup < 1e-3
         last = length
+        if holdup and not pace.is_moving_on(at):
+            return None
         if holdup and (length <= 1 or count > 2):
-            holdup = min(max(holdup * min(max(length / 0.7, 0.1), 2.0), _LEAST_HOLDUP), _MOST_HOLDUP)
+            holdup = min(max(holdup * min(max(length / pace.stride, 0.1), 2.0), _LEAST_HOLDUP), _MOST_HOLDUP)
     return None
+
+
+class _Pace:
+    """The length to aim time steps at. It shortens when they go to and fro, as a front's travel does not."""
+
+    def __init__(self, at: Evaluation) -> None:
+        self.stride = 0.7
+        self._path = [at.stages.fractions]
+
+    def is_moving_on(self, at: Evaluation) -> bool:
+        """Note a step. False once even short ones get nowhere."""
+        self._path.append(at.stages.fractions)
+        if len(self._path) > 12:
+            path, self._path = self._path, self._path[-1:]
+            if np.abs(path[-1] - path[0]).sum() < 0.3 * np.abs(np.diff(path, axis=0)).sum():
+                self.stride /= 4
+        return self.stride > 0.02
 
 
 def chord_steps(

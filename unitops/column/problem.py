@@ -39,10 +39,10 @@ class Problem:
         contact: Contact = at.coefficients[section + self.cascade.has_condenser].contact
         return contact
 
-    def refined(self, factor: float = 2.0) -> Problem:
-        """With more segments in each bed that has no number given; itself if none, or too many."""
+    def refined(self) -> Problem:
+        """With twice the segments in each bed that has no number given; itself if none, or too many."""
         counts = tuple(
-            round(count * factor) if section.refines else count
+            2 * count if section.refines else count
             for section, count in zip(self.plan.sections, self.counts, strict=True)
         )
         return Problem(self.plan, counts) if counts != self.counts and sum(counts) <= MOST_STAGES else self

@@ -6,30 +6,33 @@ So flows are tried along a line, and Newton's method is let loose from the point
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from thermo_adapters.arrays import Array
-from unitops.column.axes import BESIDE_CUT, Axis, Reflux, TopRate
+from unitops.column.axes import PROBE, Axis, Reflux, TopRate
 from unitops.column.cascade import Cascade
 from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation, spec_residuals
 from unitops.column.front import Front
-from unitops.column.ladder import from_nothing, swept
+from unitops.column.ladder import from_nothing, swept, travel_steps
 from unitops.column.line import Line, Point
 from unitops.column.newton import newton
 from unitops.column.specs import TOP, Spec
-
-MET = 3e-7
-"""A specification that no unknown has a hold on, as at an azeotrope, cannot be met to Newton's tolerance."""
+from unitops.column.stand_in import BESIDE_CUT
 
 _MOST_POINTS = 40
-_STEPS_PER_GAIN = 60
+_STEPS_PER_GAIN = 100
 """A search that is closing in may always take this many more Newton steps."""
-_STEPS_PER_POINT = 100
+_STEPS_PER_TURN = 50
+
+Steps = Iterator[Evaluation | None]
+"""A search in progress: the solutions as they are found, and None wherever it may be set aside."""
 
 
 class Attempt(NamedTuple):
@@ -38,10 +41,11 @@ class Attempt(NamedTuple):
     at: Evaluation
     gaps: Array
     """What is left of each specification, on the scale of its `measure`."""
+    missed: tuple[bool, ...]
 
     @property
     def arrived(self) -> bool:
-        return bool((np.abs(self.gaps) < MET).all())
+        return not any(self.missed)
 
     @property
     def miss(self) -> float:
@@ -55,29 +59,57 @@ class Search:
         self.cascade, self.effort = cascade, effort
         self.top_rate, self.reflux = TopRate(cascade), Reflux(cascade)
         self.nearest: Attempt | None = None
+        self.straddled = False
+        """Whether it has been on both sides of the specifications, so that a solution is likely."""
         self._record = math.inf
+        self._known: dict[tuple[Spec, ...], Evaluation | None] = {}
 
     def solutions(self, start: Evaluation, *, widely: bool) -> Iterator[Evaluation]:
         """Those found from `start`, a solution under any flows. Unless `widely`, only by going downhill."""
-        cascade, specs = self.cascade, self.cascade.specs
+        specs = self.cascade.specs
         if len(specs) == 1:
-            yield from self._along(self.top_rate, (), specs[0], start, widely)
-        elif cascade.separations < 2:
+            steps = self._along(self.top_rate, (), specs[0], start, widely)
+        elif self.cascade.separations < 2:
             held, sought = sorted(specs, key=lambda spec: (not spec.sets_flows, not _is_axis(spec)))
-            yield from self._holding(held, sought, start, widely)
+            steps = self._holding(held, sought, start, widely)
         else:
-            if (direct := newton(cascade, start.state, self.effort, 15, patience=1)) is not None:
-                yield self.note(direct).at
-            for shift in (0.0, 1.5, -1.2) if widely else (0.0,):
-                reflux = self.reflux.spec(min(self.reflux.place(start) + shift, self.reflux.most))
-                there = self._solved(reflux, (self.top_rate.kept(start),), start) if shift else start
-                if there is not None:
-                    yield from self._holding(specs[0], specs[1], there, widely)
-                    yield from self._holding(specs[1], specs[0], there, widely)
+            steps = self._either_way(start, widely)
+        return _found(steps)
+
+    def _either_way(self, start: Evaluation, widely: bool) -> Steps:
+        """Of two separations, the top rate meets one and the reflux the other. Either may be the first."""
+        attempt, specs = self.note(start), self.cascade.specs
+        yield start if attempt.arrived else newton(self.cascade, start.state, self.effort, 20, patience=2)
+        beside = self.top_rate.spec(self.top_rate.place(start) + PROBE)
+        probed = self._solved(beside, (self.reflux.kept(start),), start)
+        hold = np.ones(2) if probed is None else np.abs(self.note(probed).gaps - attempt.gaps)
+        first, second = (specs[index] for index in np.argsort(-hold / (np.abs(attempt.gaps) + PROBE)))
+        for shift in (0.0, 1.5, -1.2) if widely else (0.0,):
+            reflux = self.reflux.spec(min(self.reflux.place(start) + shift, self.reflux.most))
+            there = self._solved(reflux, (self.top_rate.kept(start),), start) if shift else start
+            if there is not None:
+                yield from self._in_turns(
+                    self._holding(first, second, there, widely), self._holding(second, first, there, widely)
+                )
+
+    def _in_turns(self, *searches: Steps) -> Steps:
+        """Each search goes on for as long as it gains, and then gives way to the next."""
+        waiting = deque(searches)
+        while waiting:
+            steps, record, until = waiting.popleft(), None, 0.0
+            for step in steps:
+                yield step
+                if record != self._record:
+                    record, until = self._record, self.effort.work + _STEPS_PER_TURN * step_cost(self.cascade)
+                if self.effort.work > until:
+                    waiting.append(steps)
+                    break
 
     def note(self, at: Evaluation) -> Attempt:
         """Weigh `at` as the nearest miss. One that halves the miss earns more effort."""
-        attempt = Attempt(at, spec_residuals(self.cascade, at))
+        gaps = spec_residuals(self.cascade, at)
+        missed = (not abs(gap) < spec.tolerance for spec, gap in zip(self.cascade.specs, gaps, strict=True))
+        attempt = Attempt(at, gaps, tuple(missed))
         if self.nearest is None or self.rank(attempt) < self.rank(self.nearest):
             self.nearest = attempt
         if attempt.miss < 0.5 * self._record:
@@ -93,18 +125,21 @@ class Search:
         flows = [spec.sets_flows and self.cascade.separations > 0 for spec in self.cascade.specs]
         return bool(np.abs(attempt.gaps[flows]).sum() > 1e-6), attempt.miss
 
-    def _holding(self, held: Spec, sought: Spec, start: Evaluation, widely: bool) -> Iterator[Evaluation]:
+    def _holding(self, held: Spec, sought: Spec, start: Evaluation, widely: bool) -> Steps:
         """Meet `held` along the axis that governs it, and keep it met while the other seeks `sought`."""
         axes: tuple[Axis, ...] = self.top_rate, self.reflux
         first, second = axes[::-1] if held.sets_flows and held.kind != "rate" else axes
         for met in self._along(first, (second.kept(start),), held, start, widely):
+            if met is None:
+                yield None
+                continue
             yield from self._along(second, (held,), sought, met, widely)
             if held.sets_flows:
                 return
 
     def _along(
         self, axis: Axis, held: tuple[Spec, ...], sought: Spec, start: Evaluation, widely: bool
-    ) -> Iterator[Evaluation]:
+    ) -> Steps:
         """The solutions that meet `sought` as well as `held`, which `start` meets already."""
         trail = _Trail(self, held, sought, axis.line(start, widely=widely))
         place: float | None = axis.place(start)
@@ -113,6 +148,10 @@ class Search:
         fronts: list[float] = []
         while place is not None:
             found = [trail.visit(place, at, () if at is None else axis.corners(at))]
+            for (flow, *kept), other in list(self._known.items()):
+                # Another search may have been along this line.
+                if other is not None and (flow.kind, *kept) == (axis.spec(place).kind, *held):
+                    trail.adopt(axis.place(other), other, axis.corners(other))
             for low, high in trail.line.brackets() if axis is self.top_rate and found[0] is None else ():
                 is_new = not any(low.place <= other <= high.place for other in fronts)
                 if is_new and high.place - low.place < 8 * BESIDE_CUT:
@@ -120,9 +159,12 @@ class Search:
                     found.append(self._across_front(trail, low, high))
             for zero in found:
                 if zero is not None and all(abs(axis.place(zero) - other) > 1e-6 for other in zeros):
-                    zeros.append(axis.place(zero))
-                    trail.mark_zero(zeros[-1], zero)
+                    zeros.append(axis.place(self.note(zero).at))
                     yield zero
+                    if axis is self.reflux:
+                        trail.line.lower_ceiling(self.reflux.most)
+                    trail.mark_zero(zeros[-1], zero)
+            yield None
             if (place := trail.next_place()) is not None:
                 at = self._solved(axis.spec(place), held, trail.solved[trail.line.nearest(place).place])
 
@@ -147,7 +189,13 @@ class Search:
         return None
 
     def _solved(self, flow: Spec, held: tuple[Spec, ...], near: Evaluation) -> Evaluation | None:
-        """The solution with `flow` and `held` met: from `near`, or else by a surer and slower way."""
+        """The solution with `flow` and `held` met."""
+        if self._known.get(key := (flow, *held)) is None:
+            self._known[key] = self._solved_afresh(flow, held, near)
+        return self._known[key]
+
+    def _solved_afresh(self, flow: Spec, held: tuple[Spec, ...], near: Evaluation) -> Evaluation | None:
+        """From `near`, or else by a surer and slower way."""
         cascade, effort = self.cascade.with_specs(*held, flow), self.effort
         is_near = flow.kind != "rate" or abs(float(flow.measure(near.ends)) - flow.goal) < 0.08
         if is_near and (at := newton(cascade, near.state, effort, 10, patience=1)) is not None:
@@ -156,10 +204,12 @@ class Search:
             return None
         if not cascade.separations:
             sweeps = swept(cascade, effort)
-            with effort.at_most(_STEPS_PER_POINT * step_cost(cascade)):
+            with effort.at_most(travel_steps(cascade) * step_cost(cascade)):
                 return None if sweeps.starved else from_nothing(sweeps, effort)
         start = self._solved(flow, (self.top_rate.kept(near),), near)
-        return None if start is None else next(self._along(self.top_rate, (flow,), held[0], start, False), None)
+        if start is None:
+            return None
+        return next(_found(itertools.islice(self._along(self.top_rate, (flow,), held[0], start, False), 4)), None)
 
 
 class _Trail:
@@ -181,6 +231,10 @@ class _Trail:
         self.solved[place] = self.search.note(at).at
         return abs(gap)
 
+    def adopt(self, place: float, at: Evaluation, corners: tuple[float, ...]) -> None:
+        if self.line.is_new(place, 1e-8):
+            self.record(place, at, corners)
+
     def visit(self, place: float, at: Evaluation | None, corners: tuple[float, ...] = ()) -> Evaluation | None:
         """Keep a solution or a failure. Returns a solution that meets `sought`, if this one leads to it."""
         self._visits += 1
@@ -191,17 +245,26 @@ class _Trail:
         closing = any(place in (low.place, high.place) for low, high in self.line.brackets())
         if closing and set(self._target.specs) == set(self.search.cascade.specs):
             self.search.encourage()
+            self.search.straddled = True
         if gap < 1e-10:
             return at
-        if gap < MET or gap < (2 if closing else 0.3) * self._tried:
-            self._tried = gap
-            if (zero := newton(self._target, at.state, self.search.effort, 15, patience=1)) is not None:
+        is_met = gap < self.sought.tolerance
+        if is_met or gap < (2 if closing else 0.3) * self._tried:
+            patience, self._tried = 2 if self._visits == 1 else 1, gap
+            zero = newton(self._target, at.state, self.search.effort, 20, patience=patience)
+            # Chasing the last digits of a specification that hardly depends on the flows can lead far away.
+            if zero is not None and (not is_met or np.allclose(zero.state.ratios, at.state.ratios, atol=0.05)):
                 return zero
-        return at if gap < MET else None
+        return at if is_met else None
 
     def mark_zero(self, place: float, at: Evaluation) -> None:
-        self.line.add(Point(place, 0.0))
-        self.solved[place], self._tried = self.search.note(at).at, math.inf
+        if place <= self.line.bounds[1]:
+            self.line.add(Point(place, 0.0))
+        self.solved[place], self._tried = at, math.inf
+
+
+def _found(steps: Steps) -> Iterator[Evaluation]:
+    return (at for at in steps if at is not None)
 
 
 def _is_axis(spec: Spec) -> bool:

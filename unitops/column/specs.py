@@ -121,6 +121,11 @@ class Spec:
         return self.kind in ("ratio", "rate", "duty")
 
     @property
+    def tolerance(self) -> float:
+        """The gap that counts as met where no unknown has a hold on it, as at an azeotrope."""
+        return 1e-9 if self.sets_flows or self.kind == "mass_rate" else 3e-7
+
+    @property
     def shown(self) -> str:
         """The value, with enough digits to tell a purity from one."""
         if self._is_logit and self.value > 0.9999:

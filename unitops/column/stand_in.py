@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import expit, logit
 
 from thermo_adapters.arrays import Array
 from unitops.column.cascade import Cascade
@@ -12,6 +13,9 @@ from unitops.column.seed import Sweeps
 from unitops.column.simplified import calibrated
 from unitops.column.specs import BOTTOM, TOP, End, Spec
 from unitops.column.stages import LIQUID, VAPOR, normalized, total
+
+BESIDE_CUT = 3e-3
+"""Within this of a sharp cut, in ln(top rate / bottom rate), the top rate has little hold on the profiles."""
 
 
 def top_rate(cascade: Cascade, share: float) -> Spec:
@@ -33,6 +37,10 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
         if not kept:
             return
     rates = [spec for spec in kept if spec.kind == "rate"]
+    if rates and len(kept) == len(cascade.specs):
+        # Exactly at a sharp cut the profiles are all but undetermined. Beside it they are not.
+        beside = rates[0].aimed_at(float(expit(logit(rates[0].goal) + BESIDE_CUT)))
+        yield cascade.with_specs(*(beside if spec is rates[0] else spec for spec in kept))
     if rates and len(cascade.specs) == 2:
         share = rates[0].goal if rates[0].end == TOP else 1 - rates[0].goal
         for multiple in (1.0, 5.0):
