@@ -134,8 +134,34 @@ def respecified(case: Case, result) -> Column | None:
             pairs.append((light, heavy))
         choices = [first | second for first, second in pairs if first and second]
     choices = [choice for choice in choices if choice]
-    column = column.replace(specs=choices[rng.integers(len(choices))])
-    if rng.random() < 0.5:  # built as it was sized
+    return _as_built(rng, column.replace(specs=_pick(rng, choices)), result)
+
+
+def overreaching(case: Case, result) -> Column | None:
+    """The same column on specifications that it most likely cannot meet. None if it has none to change."""
+    rng = np.random.default_rng([case.seed, 2])
+    column, top, bottom = case.column, result.outlets["top"], result.outlets["bottom"]
+    if not column.specs:
+        return None
+    names, fed = top.system.names, sum(stream.molar_flows for stream in case.feeds.values())
+    light, heavy = (int(np.argmax(stream.molar_flows)) for stream in (top, bottom))
+    choices = [{"bottom_temperature": bottom.T + 300}, {"bottom_mole_fraction": {names[light]: 0.999}}]
+    if column.condenser != "none":
+        reflux, rate = {"reflux_ratio": result.reflux_ratio}, {"top_rate": top.flow}
+        choices = [reflux | choice for choice in choices]
+        choices.append(rate | {"reboiler_duty": 0.01 * result.reboiler_duty})
+        choices.append({"reflux_ratio": 0.1, "bottom_recovery": {names[heavy]: 1 - 1e-9}})
+        choices.append(rate | {"top_mole_fraction": {names[light]: min(1.1 * fed[light] / top.flow, 1 - 1e-9)}})
+        if light != heavy:
+            purest = ({"top_mole_fraction": {names[light]: 1 - 1e-9}, "bottom_mole_fraction": {names[heavy]: 1 - 1e-9}})
+            backwards = {"top_recovery": {names[heavy]: 0.9}, "bottom_recovery": {names[light]: 0.9}}
+            choices += [purest, purest, backwards]
+    return _as_built(rng, column.replace(specs=_pick(rng, choices)), result)
+
+
+def _as_built(rng, column: Column, result) -> Column:
+    """Half of the time, with the diameters that `result` was sized to."""
+    if rng.random() < 0.5:
         for index, section in enumerate(result.sections):
             if section["type"] != "EquilibriumStage":
                 column = column.with_value(f"sections[{index}].diameter", section["diameter"])

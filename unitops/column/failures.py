@@ -12,7 +12,7 @@ from unitops.column.equations import Evaluation
 from unitops.column.problem import Problem
 from unitops.column.search import Attempt
 from unitops.column.simplified import calibrated
-from unitops.column.specs import BOTTOM, TOP, Spec
+from unitops.column.specs import BOTTOM, TOP, TOTAL_REFLUX, Spec
 from unitops.column.stages import LIQUID, VAPOR
 
 _COLDEST_CONDENSER = 150.0  # K: Henry's constants mean nothing below this
@@ -43,30 +43,37 @@ def out_of_reach(problem: Problem, nearest: Attempt) -> SolveError:
 
 
 def _advice(problem: Problem, at: Evaluation, spec: Spec) -> str:
-    cascade = problem.cascade
-    little = 0.01 * cascade.fed.sum()
-    onward = at.onward
-    onward[0, VAPOR] = onward[-1, LIQUID] = np.inf
-    stage, phase = map(int, np.unravel_index(onward.argmin(), onward.shape))
-    if onward[stage, phase] < little:
-        return (
-            f"There the {'vapour' if phase == VAPOR else 'liquid'} leaving {problem.stage_name(stage)} runs "
-            "out. Change the other specification, the feeds' heat or the side draws."
-        )
+    cascade, shortage = problem.cascade, _shortage(problem, at)
+    if spec.sets_flows or spec.kind == "mass_rate":
+        if shortage is None:
+            return "No steady state was found beyond that. Change either specification."
+        return f"There {shortage} runs out. Change either specification, the feeds' heat or the side draws."
+    advice = (
+        "Ask for less, or add stages or reflux. If that does not help, the material balance or an azeotrope "
+        "is the limit."
+    )
+    if spec.kind == "temperature":
+        advice = "A product is at its boiling point, so ask for less or change the pressure."
     if spec.kind == "mole_fraction":
         fed = cascade.fed[spec.component] / cascade.fed.sum()
         reached = spec.aimed_at(float(spec.measure(at.ends))).value
         if (reached - spec.value) * (spec.value - fed) > 0:
-            return "The column separates better than that. Ask for more, or use fewer stages or less reflux."
-    if cascade.separations:
-        return (
-            "Ask for less, or add stages or reflux. If that does not help, the material balance or an "
-            "azeotrope is the limit."
-        )
+            advice = "The column separates better than that. Ask for more, or use fewer stages or less reflux."
+    return advice if shortage is None else f"There {shortage} runs out. {advice}"
+
+
+def _shortage(problem: Problem, at: Evaluation) -> str | None:
+    """The product, or else the flow inside the column, that is all but gone."""
+    little = 0.01 * problem.cascade.fed.sum()
     for end, product in ((TOP, "top"), (BOTTOM, "bottom")):
-        if at.ends[end].flows.sum() < little:
-            return f"There the {product} product runs out. Change either specification."
-    return "No steady state was found beyond that. Change either specification."
+        if at.ends[end].flows.sum() < little and at.ends[TOP].ln_ratio < np.log(TOTAL_REFLUX / 2):
+            return f"the {product} product"
+    onward = at.onward
+    onward[0, VAPOR] = onward[-1, LIQUID] = np.inf
+    stage, phase = map(int, np.unravel_index(onward.argmin(), onward.shape))
+    if onward[stage, phase] < little:
+        return f"the {'vapour' if phase == VAPOR else 'liquid'} leaving {problem.stage_name(stage)}"
+    return None
 
 
 def check_condenser(cascade: Cascade, at: Evaluation) -> None:

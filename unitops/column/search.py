@@ -84,13 +84,35 @@ class Search:
         probed = self._solved(beside, (self.reflux.kept(start),), start)
         hold = np.ones(2) if probed is None else np.abs(self.note(probed).gaps - attempt.gaps)
         first, second = (specs[index] for index in np.argsort(-hold / (np.abs(attempt.gaps) + PROBE)))
-        for shift in (0.0, 1.5, -1.2) if widely else (0.0,):
+        for there, wide in self._bases(start) if widely else [(start, False)]:
+            yield from self._in_turns(
+                self._holding(first, second, there, wide), self._holding(second, first, there, wide)
+            )
+
+    def _bases(self, start: Evaluation) -> Iterator[tuple[Evaluation, bool]]:
+        """Solutions at various refluxes to search the top rate from, and whether to do so widely."""
+        yield start, False
+        if (best := self._at_best_reflux(start)) is not start:
+            yield best, False
+        yield start, True
+        for shift in (1.5, -1.2):
             reflux = self.reflux.spec(min(self.reflux.place(start) + shift, self.reflux.most))
-            there = self._solved(reflux, (self.top_rate.kept(start),), start) if shift else start
-            if there is not None:
-                yield from self._in_turns(
-                    self._holding(first, second, there, widely), self._holding(second, first, there, widely)
-                )
+            if (there := self._solved(reflux, (self.top_rate.kept(start),), start)) is not None:
+                yield there, True
+
+    def _at_best_reflux(self, start: Evaluation) -> Evaluation:
+        """The least miss at the top rate of `start`. Too few stages may meet nothing at an ordinary reflux."""
+        line, held = self.reflux.line(start, widely=False), (self.top_rate.kept(start),)
+        place: float | None = self.reflux.place(start)
+        best, least = start, math.inf
+        while place is not None and len(line.points) < 6 and not self.effort.spent:
+            at = self._solved(self.reflux.spec(place), held, best) if line.points else start
+            miss = math.nan if at is None else self.note(at).miss
+            if at is not None and miss < 0.99 * least:
+                best, least = at, miss
+            line.add(Point(place, miss))
+            place = line.next_place()
+        return best
 
     def _in_turns(self, *searches: Steps) -> Steps:
         """Each search goes on for as long as it gains, and then gives way to the next."""

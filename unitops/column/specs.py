@@ -128,7 +128,7 @@ class Spec:
     @property
     def shown(self) -> str:
         """The value, with enough digits to tell a purity from one."""
-        if self._is_logit and self.value > 0.9999:
+        if self.kind in ("mole_fraction", "recovery") and 0.9999 < self.value < 1:
             return f"{self.value:.{min(15, 2 - math.floor(math.log10(1 - self.value)))}f}".rstrip("0")
         return f"{self.value:.6g}{_UNITS.get(self.kind, '')}"
 
