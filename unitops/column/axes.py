@@ -61,7 +61,7 @@ class TopRate(Axis):
 
     def line(self, start: Evaluation, *, widely: bool) -> Line:
         most = -float(logit(_LEAST_SHARE))
-        return Line((-most, most), PROBE, self._landmarks() if widely else ())
+        return Line((-most, most), PROBE, self._landmarks() if widely else None)
 
     def _landmarks(self) -> Iterator[float]:
         yield from logit(likely_shares(self.cascade)).tolist()
@@ -98,6 +98,6 @@ class Reflux(Axis):
 
     def line(self, start: Evaluation, *, widely: bool) -> Line:
         most = math.log(_MOST_REFLUX * self.cascade.fed.sum() / start.ends[TOP].flows.sum())
-        shifts = (-1.0, 1.5, -2.5) if widely else ()
+        landmarks = [self.place(start) + shift for shift in (-1.0, 1.5, -2.5)]
         bounds = math.log(_LEAST_REFLUX_RATIO), min(most, self.most)
-        return Line(bounds, 0.25, [self.place(start) + shift for shift in shifts])
+        return Line(bounds, 0.25, landmarks if widely else None)

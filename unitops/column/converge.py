@@ -20,7 +20,7 @@ from unitops.column.specs import TOP, TOTAL_REFLUX
 from unitops.column.stages import LIQUID, State
 from unitops.column.stand_in import reflux_spec, top_rate
 
-_PATIENCE = 250.0
+_PATIENCE = 400.0
 """The work that each phase of a search may take without closing in."""
 _NEAR_MISS = 0.3
 """A miss this small, on the scale of the specifications, may be a coarse mesh's."""

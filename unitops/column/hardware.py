@@ -90,6 +90,7 @@ class PackedStages(RateStages):
 
     pressure_weight = 0.5
     liquid_inlet_share = 0.5
+    is_segment = True
 
     def shares(self, count: int) -> Array:
         return np.asarray(self.height / self.height.sum())

@@ -59,7 +59,7 @@ def from_nothing(sweeps: Sweeps, effort: Effort) -> Evaluation | None:
     """Newton's method from the sweeps; or else from a Murphree column, grown from a few stages if need be."""
     cascade = sweeps.cascade
     trusted = sweeps.moved < 0.1 or not cascade.specs
-    if trusted and (at := newton(cascade, sweeps.state(), effort, 12)) is not None:
+    if trusted and (at := newton(cascade, sweeps.state(), effort, 25, patience=4)) is not None:
         return at
     for stride in (1.0, cascade.count / 3)[not trusted :]:
         if (simple := grown(sweeps, stride, effort)) is not None:
@@ -83,7 +83,7 @@ def settle(cascade: Cascade, state: State, effort: Effort) -> Evaluation | None:
     """Newton's method, or else the column's own dynamics: slower, but sure to head for a steady state."""
     if cascade.separations:
         return newton(cascade, state, effort, 12, patience=2)
-    if (at := newton(cascade, state, effort, 15)) is not None:
+    if (at := newton(cascade, state, effort, 25, patience=5)) is not None:
         return at
     if (at := _in_time(cascade, state, effort, 1e-3)) is not None:
         return at

@@ -10,7 +10,6 @@ import bisect
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 _SAME = 1e-11
@@ -18,7 +17,7 @@ _SAME = 1e-11
 _APART = 0.15
 """A landmark nearer than this to a known place adds nothing."""
 _AT_EDGE = 4e-3
-_MOST_FAILURES = 7
+_FEW_FAILURES, _MOST_FAILURES = 2, 8
 _MOST_DIP_STEPS = 6
 
 
@@ -29,88 +28,112 @@ class Point(NamedTuple):
     corners: tuple[float, ...] = ()
     """Places at which, seen from here, the function is likely to have a kink."""
 
+    @property
+    def failed(self) -> bool:
+        return math.isnan(self.gap)
 
-@dataclass
+
 class Line:
-    """The points known between `bounds`. Places are logarithmic, so that a step of one is a large one."""
+    """The points known between `bounds`. Places are logarithmic, so that a step of one is a large one.
 
-    bounds: tuple[float, float]
-    probe: float
-    """The first step."""
-    landmarks: Iterable[float] = ()
-    """Places to try once going downhill has found nothing."""
-    points: list[Point] = field(default_factory=list)
-    _dip_steps: int = 0
-    _overshoot: float = 1.0
-    """Secants fall short on a curve that flattens out, so each is stretched more than the last."""
-    _last_bracket: tuple[float, float] = (math.inf, math.inf)
-    _failures: int = 0
-    _reach: dict[float, float] = field(default_factory=dict)
-    """For each failure, how far it was from the nearest point known then."""
+    `probe` is the longest first step. Without `landmarks` the search only goes downhill.
+    """
 
-    def __post_init__(self) -> None:
-        self.widely, self.landmarks = bool(self.landmarks), iter(self.landmarks)
+    def __init__(self, bounds: tuple[float, float], probe: float, landmarks: Iterable[float] | None = None) -> None:
+        self.bounds, self._probe = bounds, probe
+        self._landmarks = None if landmarks is None else iter(landmarks)
+        self.points: list[Point] = []
+        self._reach: dict[float, float] = {}
+        """For each failure, how far it was from the nearest point known then."""
+        self._failures = self._dip_steps = 0
+        self._overshoot = 1.0
+        """Secants fall short on a curve that flattens out, so each is stretched more than the last."""
+        self._last_bracket = math.inf, math.inf
 
     def add(self, point: Point) -> None:
-        """Record a value, a zero or a failure."""
-        if math.isnan(point.gap):
+        """Record a value, a zero or a failure. The first point must have a value."""
+        if point.failed:
             self._failures += 1
             self._reach[point.place] = abs(self.nearest(point.place).place - point.place)
         self.points = [known for known in self.points if abs(known.place - point.place) > _SAME]
         bisect.insort(self.points, point)
 
+    def lower_ceiling(self, place: float) -> None:
+        """Look no higher than this."""
+        self.bounds = self.bounds[0], min(place, self.bounds[1])
+
     @property
     def known(self) -> list[Point]:
-        return [point for point in self.points if not math.isnan(point.gap)]
+        return [point for point in self.points if not point.failed]
 
     def nearest(self, place: float) -> Point:
         """The nearest point that has a value."""
         return min(self.known, key=lambda point: abs(point.place - place))
 
+    def is_new(self, place: float, distance: float = _SAME) -> bool:
+        """Whether nothing has been tried this near."""
+        return all(abs(place - point.place) > distance for point in self.points)
+
     def brackets(self) -> list[tuple[Point, Point]]:
         """The neighbours between which the sign changes, the closest to a zero first."""
-        pairs = [(a, b) for a, b in itertools.pairwise(self.known) if a.gap * b.gap < 0 and a.place < self.bounds[1]]
-        return sorted(pairs, key=lambda pair: min(abs(point.gap) for point in pair))
+        pairs = itertools.pairwise(self.known)
+        across = [(low, high) for low, high in pairs if low.gap * high.gap < 0 and low.place < self.bounds[1]]
+        return sorted(across, key=lambda pair: min(abs(point.gap) for point in pair))
 
     def next_place(self) -> float | None:
         """None when there is nowhere left to look."""
-        if self._failures >= _MOST_FAILURES:
-            return None
-        for low, high in self.brackets():
-            if (place := self._between(low, high)) is not None:
-                return place
-        if not self.brackets() and (place := self._downhill()) is not None:
-            return place
-        landmarks = (min(max(place, self.bounds[0]), self.bounds[1]) for place in self.landmarks)
-        apart = (place for place in landmarks if self.is_new(place, _APART))
-        return next(itertools.chain(self._beside_zeros(), apart, self._unexplored()), None)
+        return next((place for place in self._places() if place is not None), None)
 
-    def lower_ceiling(self, place: float) -> None:
-        """Look no higher than this."""
-        self.bounds = self.bounds[0], min(place, self.bounds[1])
+    def _places(self) -> Iterator[float | None]:
+        """The places worth a look, the best first."""
+        if self._failures < _MOST_FAILURES:
+            yield from itertools.starmap(self._between, self.brackets())
+        if self.known[0].place > self.bounds[1] and self.is_new(self.bounds[1]):
+            yield self.bounds[1]
+        hollows = self._hollows()
+        # An edge is seldom where the zero is, so a close look at it comes last.
+        yield from (self._downhill(point, _FEW_FAILURES) for point in hollows[:1])
+        if self._landmarks is not None:
+            yield from self._beside_zeros()
+            for landmark in self._landmarks:
+                if self.is_new(place := self._bounded(landmark), _APART):
+                    yield place
+            yield from (self._downhill(point, _FEW_FAILURES) for point in hollows[1:3])
+            yield from self._unexplored()
+            yield from (self._downhill(point, _MOST_FAILURES) for point in hollows[:1])
+
+    def _bounded(self, place: float) -> float:
+        return min(max(place, self.bounds[0]), self.bounds[1])
+
+    def _hollows(self) -> list[Point]:
+        """The points nearer to zero than their neighbours, with no zero known beside them: the lowest first."""
+        known = [point for point in self.known if point.place <= self.bounds[1] + _SAME]
+        hollows = [
+            point
+            for index, point in enumerate(known)
+            if point.gap and all(other.gap / point.gap >= 1 for other in known[max(index - 1, 0) : index + 2])
+        ]
+        return sorted(hollows, key=lambda point: abs(point.gap))
 
     def _beside_zeros(self) -> Iterator[float]:
         """A zero has no sign, so it would hide another one between it and its neighbours."""
         for point in self.known:
-            for place in (point.place + self.probe, point.place - self.probe) if point.gap == 0 else ():
-                if self.bounds[0] < place < self.bounds[1] and self.is_new(place, 0.9 * self.probe):
+            for place in (point.place + self._probe, point.place - self._probe) if point.gap == 0 else ():
+                if place == self._bounded(place) and self.is_new(place, 0.9 * self._probe):
                     yield place
 
     def _unexplored(self) -> Iterator[float]:
         """The middle of a wide stretch beside a gap nearly as small as any, where a hump may cross zero."""
-        least = min(abs(point.gap) for point in self.known)
-        for low, high in itertools.pairwise(self.points if self.widely else ()):
+        least = min((abs(point.gap) for point in self.known if point.gap), default=0.0)
+        for low, high in itertools.pairwise(self.points):
             nearer, further = sorted([abs(low.gap), abs(high.gap)])
             is_hopeful = nearer < 3 * least and further > 1.5 * nearer
             if is_hopeful and high.place - low.place > 0.6 and high.place <= self.bounds[1]:
                 yield (low.place + high.place) / 2
 
-    def is_new(self, place: float, distance: float = _SAME) -> bool:
-        return all(abs(place - point.place) > distance for point in self.points)
-
     def _corner(self, low: Point, high: Point, *others: Point) -> float | None:
         corners = (corner for point in (*others, low, high) for corner in point.corners)
-        return next((c for c in corners if low.place < c < high.place and self.is_new(c, 1e-7)), None)
+        return next((c for c in corners if low.place < c < high.place and self.is_new(c, 1e-4)), None)
 
     def _between(self, low: Point, high: Point) -> float | None:
         """In a bracket: a corner, a secant, or the middle if the last step did little."""
@@ -119,7 +142,7 @@ class Line:
             return None
         (last_width, last_least), self._last_bracket = self._last_bracket, (width, least)
         inside = [point.place for point in self.points if low.place <= point.place <= high.place]
-        if len(inside) > 2:  # failures, which may hide the zero
+        if len(inside) > 2:  # failures, which the zero may lie on either side of
             ends = inside[:2] if (abs(low.gap) < abs(high.gap)) == (len(inside) % 2 == 1) else inside[-2:]
             return sum(ends) / 2
         if (corner := self._corner(low, high)) is not None:
@@ -132,47 +155,39 @@ class Line:
                     return place
         return (low.place + high.place) / 2
 
-    def _downhill(self) -> float | None:
+    def _downhill(self, hollow: Point, failures: int) -> float | None:
         """Away from worse points, as far as a bound or a failure; or into a dip between two."""
-        best = min(self.known, key=lambda point: (point.place > self.bounds[1] + _SAME, abs(point.gap)))
-        if best.place > self.bounds[1] + _SAME:
-            return self.bounds[1] if self.is_new(self.bounds[1]) else None
-        if best.gap == 0:
-            return None
-        index = self.points.index(best)
-        sides = {
-            way: self.points[index + way] if 0 <= index + way < len(self.points) else None for way in (1, -1)
-        }
-        worse = {way: point for way, point in sides.items() if point and not math.isnan(point.gap)}
+        index = self.points.index(hollow)
+        sides = {way: self.points[index + way] for way in (1, -1) if 0 <= index + way < len(self.points)}
+        worse = {way: point for way, point in sides.items() if not point.failed}
         if len(worse) == 2:
-            return self._into_dip(worse[-1], best, worse[1])
-        for way in sorted(sides.keys() - worse.keys(), key=lambda way: sides[way] is not None):
-            step = self.probe
+            return self._into_dip(worse[-1], hollow, worse[1])
+        for way in sorted((way for way in (1, -1) if way not in worse), key=lambda way: way in sides):
+            if way in sides and self._failures >= failures:
+                continue
+            step = min(self._probe, max(20 * self._probe * abs(hollow.gap), 1e-4))
             if behind := worse.get(-way):
-                self._overshoot *= 1.3
-                step = self._overshoot * abs(_secant(best, behind) - best.place)
-                step = min(max(step, 1e-7), max(1.0, 2 * abs(best.place - behind.place)))
-            place = min(max(best.place + way * step, self.bounds[0]), self.bounds[1])
-            if (failed := sides[way]) is not None:
-                room = abs(failed.place - best.place)
-                if step > room and room < self._reach[failed.place] / 5:
-                    return failed.place  # it may only have been too far to reach
-                if room < _AT_EDGE:
-                    continue
-                place = best.place + way * min(step, room / 2)
-            if way * (place - best.place) > _SAME:
+                step = 1.3 * self._overshoot * abs(_secant(hollow, behind) - hollow.place)
+                step = min(max(step, 1e-7), max(1.0, 2 * abs(hollow.place - behind.place)))
+            if edge := sides.get(way):
+                room = abs(edge.place - hollow.place)
+                if step > room and room < self._reach[edge.place] / 5:
+                    return edge.place  # it may only have been too far to reach
+                step = 0.0 if room < _AT_EDGE else min(step, room / 2)
+            if way * ((place := self._bounded(hollow.place + way * step)) - hollow.place) > _SAME:
+                self._overshoot *= 1.3 if behind else 1.0
                 return place
         return None
 
-    def _into_dip(self, low: Point, best: Point, high: Point) -> float | None:
+    def _into_dip(self, low: Point, hollow: Point, high: Point) -> float | None:
+        left, right, depth = hollow.place - low.place, high.place - hollow.place, abs(hollow.gap)
         # Were the function convex, it could fall this far between the neighbours.
-        left, right = best.place - low.place, high.place - best.place
-        room = max((abs(low.gap) - abs(best.gap)) * right / left, (abs(high.gap) - abs(best.gap)) * left / right)
-        corner = self._corner(low, high, best)
-        if self._dip_steps >= _MOST_DIP_STEPS or (corner is None and room < 0.3 * abs(best.gap)):
+        room = max((abs(low.gap) - depth) * right / left, (abs(high.gap) - depth) * left / right)
+        corner = self._corner(low, high, hollow)
+        if self._dip_steps >= _MOST_DIP_STEPS or (corner is None and room < 0.3 * depth):
             return None
         self._dip_steps += 1
-        return best.place + 0.4 * (right if right > left else -left) if corner is None else corner
+        return hollow.place + 0.4 * (right if right > left else -left) if corner is None else corner
 
 
 def _secant(one: Point, other: Point) -> float:

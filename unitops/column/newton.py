@@ -62,7 +62,7 @@ def newton(
         length = _length(at, jacobian.sizes, step)
         # Either nothing can move far enough, or a trace is driven below zero while the rest stands still.
         wild = wild + 1 if length > 100 or (length < 1e-6 and step.min() < -100) else 0
-        waited = 0 if length < 0.9 * shortest or length < 0.1 or holdup else waited + 1
+        waited = 0 if length < 0.95 * shortest or length < 0.1 or holdup else waited + 1
         shortest = min(shortest, length)
         if not np.isfinite(length) or wild > (5 if holdup else 2) or waited > patience:
             return None
@@ -165,7 +165,8 @@ def _length(at: Evaluation, sizes: Array, step: Array) -> float:
     return float(
         np.max(
             [
-                max(np.abs(scaled.T).max(), np.abs(scaled.T_interface).max()) * KELVIN_SCALE / _MOST_KELVIN,
+                np.abs([scaled.T[:, VAPOR] / 3, scaled.T[:, LIQUID], scaled.T_interface]).max()
+                * (KELVIN_SCALE / _MOST_KELVIN),
                 np.abs(np.concatenate([growth.ravel(), scaled.ratios, scaled.P.ravel()])).max() / _MOST_LOG,
                 np.abs(shares - at.stages.fractions * growth[..., None]).max() / _MOST_FRACTION,
             ]

@@ -20,13 +20,15 @@ from thermo_adapters.arrays import Array
 from thermo_adapters.phase import PhaseProperties
 from unitops.column.films import Films
 from unitops.column.stages import LIQUID, VAPOR, Closure, StageModel, Stages, apply, normalized, total
+from unitops.column.weights import Reserve
 from unitops.correlations.contacting import FilmCoefficients, Loading
-from unitops.transfer.matrices import identity
+from unitops.transfer.matrices import diagonal, identity
 
 LEAST_GAMMA = 0.025
 """No eigenvalue of Gamma goes below this. Inside a spinodal it would be negative, and diffusion unstable."""
 
 _LIQUID_LEWIS = 100.0
+_LARGE_KELVIN = 40.0
 
 
 class Interface(NamedTuple):
@@ -64,6 +66,8 @@ class Contact(NamedTuple):
     """`(..., 2)`, W/K."""
     area: Array
     """m2 on the stage."""
+    cooling: Array
+    """`(..., 2)`: how far each phase's temperature falls."""
 
 
 class RateCoefficients(NamedTuple):
@@ -72,6 +76,7 @@ class RateCoefficients(NamedTuple):
     response: Array
     """`(..., 2, n + 1, n + 1)`: how a loss of moles and heat moves a phase's mean off the interface."""
     films: Films
+    reserve: Reserve
     tangent: tuple[Array, Array] | None = None
     """For use at other states: the films' slopes, and the point that they were taken at."""
 
@@ -90,6 +95,9 @@ class RateStages(StageModel):
 
     liquid_inlet_share = 0.0
     """How much of the liquid whose properties count is inlet liquid."""
+
+    is_segment = False
+    """Whether the stages are a mesh, rather than hardware."""
 
     @abstractmethod
     def hardware(
@@ -118,6 +126,13 @@ class RateStages(StageModel):
         lowered = _with_margin(resistance, interface, contact, self.crossing(lost))
         overall, stiffness, latent = self.linearized(stages, interface, contact, lowered, heat_resistance)
         response = self.mean_weights(overall, stiffness, contact.hydraulics)
+        departure = _departure(stages, contact, lost)
+        if self.is_segment:
+            # A segment with so large a change is too long for the weights. Mixed phases always solve, and a
+            # finer mesh takes this factor back to one.
+            response /= (1 + departure**2)[..., None, None, None]
+        own = diagonal(response)[..., :-1]
+        reserve = Reserve.of(own, departure, lost / contact.totals[..., None], stages.fractions)
         # The weights act on (rates, heat leaving the vapour); the liquid's heat also has the latent part.
         liquid = response[..., LIQUID, :, :]
         liquid[..., -1:, :] += latent[..., None, :] @ liquid[..., :-1, :]
@@ -128,16 +143,21 @@ class RateStages(StageModel):
         moles /= contact.totals[..., None, None]
         moles[..., :-1] -= resistance
         response[..., -1, :] /= (contact.totals * interface.heat_capacity)[..., None]
-        return RateCoefficients(interface, contact, response, films)
+        return RateCoefficients(interface, contact, response, films, reserve)
 
     def held(self, stages: Stages, coefficients: RateCoefficients) -> RateCoefficients:
         interface, lost = coefficients.interface, stages.flows_in - stages.flows
         slopes = coefficients.films.slopes(interface.film_gamma, _heat_lost(stages, interface, lost)[0])
+        reserve, n = coefficients.reserve, lost.shape[-1]
+        slopes = np.concatenate([slopes, np.zeros((*slopes.shape[:-1], n))], axis=-1)
+        exchange = identity(n) - stages.fractions[..., None]
+        slopes[..., :n, n : 2 * n] += exchange * (reserve.by_fall / coefficients.contact.totals[..., None])[..., None, :]
+        slopes[..., :n, -n:] = exchange * reserve.by_outlet[..., None, :]
         return coefficients._replace(tangent=(slopes, self._film_point(stages, lost)))
 
     def _film_point(self, stages: Stages, lost: Array) -> Array:
         T = np.broadcast_to(stages.T_interface[..., None, None], (*stages.T.shape, 1))
-        return np.concatenate([normalized(stages.interface), self.crossing(lost), T], axis=-1)
+        return np.concatenate([normalized(stages.interface), self.crossing(lost), T, stages.fractions], axis=-1)
 
     def shares(self, count: int) -> Array:
         """Each stage's share of the hardware."""
@@ -164,7 +184,8 @@ class RateStages(StageModel):
         lost = stages.flows_in - stages.flows
         conducted, sensible = _heat_lost(stages, interface, lost)
         rows = apply(coefficients.response, np.concatenate([lost, sensible[..., None]], axis=-1))
-        rows[..., :-1] += stages.fractions - stages.interface
+        reserve = coefficients.reserve.amount
+        rows[..., :-1] += stages.fractions * (1 + total(reserve))[..., None] - reserve - stages.interface
         rows[..., -1] += stages.T - stages.T_interface[..., None] - coefficients.films.heat_resistance * conducted
         if coefficients.tangent is not None:
             slopes, point = coefficients.tangent
@@ -247,9 +268,8 @@ class RateStages(StageModel):
         k *= (molar_density * scale * area[..., None])[..., None]
         heat = k[..., -1] * interface.heat_capacity * (1, _LIQUID_LEWIS**0.5)
         conductance = k[..., _pair_index(flows.shape[-1])[2]]
-        return Contact(
-            diameter, loading, hydraulics, (vapor, liquid), totals, fractions, T, conductance, heat, area
-        )
+        phases = (vapor, liquid), totals, fractions, T
+        return Contact(diameter, loading, hydraulics, *phases, conductance, heat, area, cooling)
 
     def _diameter(self, loading: Loading) -> float:
         if not callable(self.shell):
@@ -303,6 +323,12 @@ def _heat_lost(stages: Stages, interface: Interface, lost: Array) -> tuple[Array
     """The heat conducted into the interface from each phase, and the part of it that cooled the bulk."""
     fall = stages.enthalpy_in - stages.enthalpy
     return fall - total(interface.partial_enthalpy * lost), fall - total(interface.bulk_enthalpy * lost)
+
+
+def _departure(stages: Stages, contact: Contact, lost: Array) -> Array:
+    """The square of how much changes across each stage, where 1 is far too much to be linear."""
+    flows = total(total(lost**2) / (total(stages.flows_in) * stages.totals + 1e-300))
+    return np.asarray(flows + (contact.cooling[..., LIQUID] / _LARGE_KELVIN) ** 2)
 
 
 def _stable_gamma(fractions: Array, dlnphi_dn: Array) -> Array:

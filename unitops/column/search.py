@@ -227,7 +227,7 @@ class Search:
         if not cascade.separations:
             sweeps = swept(cascade, effort)
             with effort.at_most(travel_steps(cascade) * step_cost(cascade)):
-                return None if sweeps.starved else from_nothing(sweeps, effort)
+                return None if sweeps.starved and sweeps.moved < 0.05 else from_nothing(sweeps, effort)
         start = self._solved(flow, (self.top_rate.kept(near),), near)
         if start is None:
             return None
@@ -272,8 +272,9 @@ class _Trail:
             return at
         is_met = gap < self.sought.tolerance
         if is_met or gap < (2 if closing else 0.3) * self._tried:
+            exact = closing and self.sought.kind == "temperature"  # which follows the pressure drop
             patience, self._tried = 2 if self._visits == 1 else 1, gap
-            zero = newton(self._target, at.state, self.search.effort, 20, patience=patience)
+            zero = newton(self._target, at.state, self.search.effort, 20, patience=patience, exact=exact)
             # Chasing the last digits of a specification that hardly depends on the flows can lead far away.
             if zero is not None and (not is_met or np.allclose(zero.state.ratios, at.state.ratios, atol=0.05)):
                 return zero

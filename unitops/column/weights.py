@@ -8,6 +8,8 @@ eigenvalues. Only products and unpivoted elimination are used, so a trace keeps 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from thermo_adapters.arrays import Array
@@ -78,3 +80,25 @@ def counter_current_weight(stiffness: Array, resistance: Array) -> Array:
         langevin = (langevin + solve_unpivoted(resistance + scaled @ langevin, scaled)) / 2
         scaled = 2 * scaled
     return np.asarray((unit - langevin) / 2)
+
+
+class Reserve(NamedTuple):
+    """What is taken off a phase's mean mole fractions, so that no outlet flow has to be negative.
+
+    A component that is nearly all stripped on one stage leaves at the small difference of large terms, and
+    W is exact only for small changes. The reserve is e^2 d^2 / (x + e d / 10), where d is the fall in its
+    mole fraction, x what is left, and e a few per cent of W times the stage's departure from linearity. It is
+    of no account until x is as small as the error of W, and nothing for a trace in a steady solvent.
+    """
+
+    amount: Array
+    by_fall: Array
+    by_outlet: Array
+
+    @classmethod
+    def of(cls, weights: Array, departure: Array, fall: Array, outlet: Array) -> Reserve:
+        """`weights` is the diagonal of W, and `departure` is 0 for a linear stage and large for no such thing."""
+        share = 0.05 * np.abs(weights) * np.sqrt(departure / (1 + departure))[..., None, None]
+        scale = share * np.maximum(fall, 0.0)
+        ratio = scale / (outlet + scale / 10 + 1e-300)
+        return cls(scale * ratio, share * ratio * (2 - ratio / 10), -(ratio**2))
