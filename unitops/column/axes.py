@@ -61,9 +61,10 @@ class TopRate(Axis):
 
     def line(self, start: Evaluation, *, widely: bool) -> Line:
         most = -float(logit(_LEAST_SHARE))
-        return Line((-most, most), PROBE, self._landmarks() if widely else None)
+        return Line((-most, most), PROBE, self.landmarks() if widely else None)
 
-    def _landmarks(self) -> Iterator[float]:
+    def landmarks(self) -> Iterator[float]:
+        """Where Fenske's equation puts the specifications, and then a spread."""
         yield from logit(likely_shares(self.cascade)).tolist()
 
     def corners(self, at: Evaluation) -> tuple[float, ...]:

@@ -26,6 +26,8 @@ from unitops.column.newton import newton
 from unitops.column.specs import TOP, Spec
 from unitops.column.stand_in import BESIDE_CUT
 
+_FAR = 2.0
+"""A miss this large may mean that the search has started at the wrong cut."""
 _MOST_POINTS = 40
 _STEPS_PER_GAIN = 100
 """A search that is closing in may always take this many more Newton steps."""
@@ -78,27 +80,49 @@ class Search:
 
     def _either_way(self, start: Evaluation, widely: bool) -> Steps:
         """Of two separations, the top rate meets one and the reflux the other. Either may be the first."""
-        attempt, specs = self.note(start), self.cascade.specs
-        yield start if attempt.arrived else newton(self.cascade, start.state, self.effort, 20, patience=2)
-        beside = self.top_rate.spec(self.top_rate.place(start) + PROBE)
-        probed = self._solved(beside, (self.reflux.kept(start),), start)
-        hold = np.ones(2) if probed is None else np.abs(self.note(probed).gaps - attempt.gaps)
-        first, second = (specs[index] for index in np.argsort(-hold / (np.abs(attempt.gaps) + PROBE)))
-        for there, wide in self._bases(start) if widely else [(start, False)]:
+        yield self._leap(start)
+        for base, wide in self._bases(start) if widely else [(start, False)]:
+            if base is not start:
+                yield self._leap(base)
+            gaps, beside = self.note(base).gaps, self.top_rate.spec(self.top_rate.place(base) + PROBE)
+            probed = self._solved(beside, (self.reflux.kept(base),), base)
+            hold = np.ones(2) if probed is None else np.abs(self.note(probed).gaps - gaps)
+            first, second = (self.cascade.specs[index] for index in np.argsort(-hold / (np.abs(gaps) + PROBE)))
             yield from self._in_turns(
-                self._holding(first, second, there, wide), self._holding(second, first, there, wide)
+                self._holding(first, second, base, wide), self._holding(second, first, base, wide)
             )
 
+    def _leap(self, at: Evaluation) -> Evaluation | None:
+        if self.note(at).arrived:
+            return at
+        return newton(self.cascade, at.state, self.effort, 20, patience=2)
+
     def _bases(self, start: Evaluation) -> Iterator[tuple[Evaluation, bool]]:
-        """Solutions at various refluxes to search the top rate from, and whether to do so widely."""
-        yield start, False
-        if (best := self._at_best_reflux(start)) is not start:
+        """Solutions to search from, and whether to do so widely."""
+        base = self._at_best_share(start)
+        yield base, False
+        if self.nearest is not None and self.nearest.miss < 0.3 * self.note(base).miss:
+            yield self.nearest.at, False
+        if base is not start:
+            yield start, False
+        if (best := self._at_best_reflux(base)) is not base:
             yield best, False
-        yield start, True
+        yield base, True
         for shift in (1.5, -1.2):
-            reflux = self.reflux.spec(min(self.reflux.place(start) + shift, self.reflux.most))
-            if (there := self._solved(reflux, (self.top_rate.kept(start),), start)) is not None:
+            reflux = self.reflux.spec(min(self.reflux.place(base) + shift, self.reflux.most))
+            if (there := self._solved(reflux, (self.top_rate.kept(base),), base)) is not None:
                 yield there, True
+
+    def _at_best_share(self, start: Evaluation) -> Evaluation:
+        """The least miss among the likely top rates. A middle component has the same purity at two."""
+        best, held = self.note(start), (self.reflux.kept(start),)
+        for place in itertools.islice(self.top_rate.landmarks(), 6):
+            if best.miss < _FAR:
+                break
+            if abs(place - self.top_rate.place(start)) > 0.1:
+                at = self._solved(self.top_rate.spec(place), held, start)
+                best = best if at is None else min(best, self.note(at), key=lambda attempt: attempt.miss)
+        return best.at
 
     def _at_best_reflux(self, start: Evaluation) -> Evaluation:
         """The least miss at the top rate of `start`. Too few stages may meet nothing at an ordinary reflux."""
