@@ -151,9 +151,14 @@ def overreaching(case: Case, result) -> Column | None:
         choices = [reflux | choice for choice in choices]
         choices.append(rate | {"reboiler_duty": 0.01 * result.reboiler_duty})
         choices.append({"reflux_ratio": 0.1, "bottom_recovery": {names[heavy]: 1 - 1e-9}})
-        choices.append(rate | {"top_mole_fraction": {names[light]: min(1.1 * fed[light] / top.flow, 1 - 1e-9)}})
+        choices.append(
+            rate | {"top_mole_fraction": {names[light]: min(1.1 * fed[light] / top.flow, 1 - 1e-9)}}
+        )
         if light != heavy:
-            purest = ({"top_mole_fraction": {names[light]: 1 - 1e-9}, "bottom_mole_fraction": {names[heavy]: 1 - 1e-9}})
+            purest = {
+                "top_mole_fraction": {names[light]: 1 - 1e-9},
+                "bottom_mole_fraction": {names[heavy]: 1 - 1e-9},
+            }
             backwards = {"top_recovery": {names[heavy]: 0.9}, "bottom_recovery": {names[light]: 0.9}}
             choices += [purest, purest, backwards]
     return _as_built(rng, column.replace(specs=_pick(rng, choices)), result)

@@ -113,7 +113,7 @@ def _choose_gases(definition: Definition, names: Sequence[str], fluids: Sequence
             )
     if is_gas.all() and definition.gases is not None:
         raise InputError("Henry's law needs a solvent, but every component is listed as a gas.", "gases")
-    return is_gas & ~is_gas.all()
+    return np.asarray(is_gas & ~is_gas.all())
 
 
 def _henry_constant(

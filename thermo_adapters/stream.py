@@ -97,7 +97,7 @@ class Stream:
         with np.errstate(under="ignore"):
             if flow := self.flow:
                 return self.molar_flows / flow
-            return np.array([1 - self.vapor_fraction, self.vapor_fraction]) @ self._phase_compositions
+            return np.asarray((1 - self.vapor_fraction, self.vapor_fraction) @ self._phase_compositions)
 
     @property
     def mole_fractions(self) -> dict[str, float]:

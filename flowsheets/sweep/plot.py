@@ -138,7 +138,7 @@ def _curves(x: _Axis, series: _Axis | None, y: Array, failed: Mask, chart: Chart
             style["markevery"] = 1
         chart.line(x.at[order], y[order], name, **style)
         if (among & failed).any():
-            crosses.append((x.at[among & failed], LIMIT if series is None else style["color"]))
+            crosses.append((x.at[among & failed], LIMIT if series is None else str(style["color"])))
     _finish(chart, x, y, crosses)
 
 

@@ -15,34 +15,31 @@ from unitops.column.failures import no_solution, out_of_reach
 from unitops.column.flooding import worst_flood
 from unitops.column.ladder import from_nothing, promising, settle, swept, travel_steps
 from unitops.column.problem import Problem
-from unitops.column.search import Attempt, Search
+from unitops.column.search import search
 from unitops.column.specs import TOP, TOTAL_REFLUX
 from unitops.column.stages import LIQUID, State
 from unitops.column.stand_in import reflux_spec, top_rate
+from unitops.column.survey import Survey
 
-_PATIENCE = 400.0
-"""The work that each phase of a search may take without closing in."""
+_PATIENCE, _LEAST_STEPS = 400.0, 60
+"""The work that a search may take without closing in, and the Newton steps that it may take in any case."""
 _NEAR_MISS = 0.3
 """A miss this small, on the scale of the specifications, may be a coarse mesh's."""
 
-Solved = tuple[Problem, Evaluation]
 
-
-def converge(problem: Problem, guess: State | None, effort: Effort) -> Solved:
-    """The solution, from `guess` if that works and else from nothing, and the mesh that it is on."""
+def converge(problem: Problem, guess: State | None, effort: Effort) -> tuple[Problem, Evaluation]:
+    """The solution, from the flows of `guess` or else from nothing, and the mesh that it is on."""
     hunt = _Hunt(problem, effort)
-    try:
+    with effort.at_most(math.inf):
         for at in hunt.solutions(guess):
             if is_acceptable(hunt.problem, at):
                 return hunt.problem, at
             hunt.reject(at)
-    finally:
-        effort.allow(math.inf)
     if hunt.flooded:
-        return min(hunt.flooded, key=lambda solution: solution[0])[1:]
-    if hunt.search.nearest is None:
+        return hunt.least_flooded()
+    if hunt.survey.nearest is None:
         raise no_solution(problem)
-    raise out_of_reach(hunt.problem, hunt.search.nearest)
+    raise out_of_reach(hunt.problem, hunt.survey.nearest)
 
 
 def is_acceptable(problem: Problem, at: Evaluation) -> bool:
@@ -54,87 +51,93 @@ class _Hunt:
     """The ways to a solution, in the order of their cost. `problem` moves to finer meshes if it has to."""
 
     def __init__(self, problem: Problem, effort: Effort) -> None:
-        self.problem, self.effort = problem, effort
-        self.search = Search(problem.cascade, effort)
-        self.flooded: list[tuple[float, Problem, Evaluation]] = []
+        self.problem, self._effort = problem, effort
+        self.survey = Survey(problem.cascade, effort)
+        self.flooded: list[tuple[Problem, Evaluation]] = []
 
     def solutions(self, guess: State | None) -> Iterator[Evaluation]:
-        cascade, effort = self.problem.cascade, self.effort
-        if guess is not None and cascade.specs:
+        if guess is not None and self.problem.cascade.specs:
             yield from self._near(guess)
-        effort.allow(math.inf)
-        for sweeps in promising(cascade, effort):
-            if effort.spent:
-                break
-            has_rate = any(spec.kind == "rate" or spec.value == TOTAL_REFLUX for spec in sweeps.cascade.specs)
-            steps = math.inf if not cascade.specs else 100 + travel_steps(cascade) if has_rate else 50
-            with effort.at_most(steps * step_cost(cascade)):
-                start = from_nothing(sweeps, effort)
-            if start is None:
-                continue
-            if sweeps.cascade is cascade:
-                yield start
-                return
-            self._allow(60)
-            yield from self.search.solutions(start, widely=True)
-            if (nearest := self.search.nearest) is not None and not self.search.rank(nearest)[0]:
-                break
-        yield from self._with_less_reflux()
+        yield from self._from_nothing()
+        if self.flooded and self.problem.cascade.separations == 2:
+            yield from self._with_less_reflux()
         yield from self._on_finer_meshes()
-
-    def _near(self, state: State) -> Iterator[Evaluation]:
-        """The first solution downhill from the flows of `state`."""
-        held = _held(self.problem.cascade, state)
-        self._allow(60)
-        if (start := settle(held, state, self.effort)) is not None:
-            yield from itertools.islice(self.search.solutions(start, widely=False), 1)
 
     def reject(self, at: Evaluation) -> None:
         """Note a solution that floods. The search goes on, below the reflux at which it would still flood."""
-        flood, reflux = worst_flood(self.problem, at), self.search.reflux
-        self.flooded.append((flood, self.problem, at))
+        self.flooded.append((self.problem, at))
         if self.problem.cascade.has_condenser:
+            reflux, flood = self.survey.reflux, worst_flood(self.problem, at)
             reflux.most = min(reflux.most, _eased(at, flood / 2), reflux.place(at) - 0.05)
-        self.search.encourage()
+        self.survey.encourage()
+
+    def least_flooded(self) -> tuple[Problem, Evaluation]:
+        return min(self.flooded, key=lambda solution: worst_flood(*solution))
+
+    def _near(self, state: State) -> Iterator[Evaluation]:
+        """The first solution downhill from the flows of `state`."""
+        self._renew_patience()
+        if (start := settle(_held(self.problem.cascade, state), state, self._effort)) is not None:
+            yield from itertools.islice(search(self.survey, start, widely=False), 1)
+
+    def _from_nothing(self) -> Iterator[Evaluation]:
+        """A search from the first stand-in that solves, or from several until one has the flows asked for."""
+        cascade, effort = self.problem.cascade, self._effort
+        effort.allow(max(4 * _first_work(cascade), 3 * _PATIENCE))
+        for sweeps in promising(cascade, effort):
+            with effort.at_most(_first_work(sweeps.cascade)):
+                start = from_nothing(sweeps, effort)
+            if start is not None and sweeps.cascade is cascade:
+                yield start
+                return
+            if start is not None:
+                self._renew_patience()
+                yield from search(self.survey, start, widely=True)
+            if effort.spent or (self.survey.nearest is not None and not self.survey.nearest.strays):
+                return
 
     def _with_less_reflux(self) -> Iterator[Evaluation]:
         """Two purities that the balances tie together hold over a range of reflux, not all of it flooded."""
-        cascade, search = self.problem.cascade, self.search
-        if cascade.separations < 2 or not self.flooded:
-            return
-        flood, _, at = min(self.flooded, key=lambda solution: solution[0])
-        self._allow(60)
-        held = cascade.with_specs(reflux_spec(_eased(at, flood / 0.8)), search.top_rate.kept(at))
-        if (start := from_nothing(swept(held, self.effort), self.effort)) is not None:
-            yield from search.solutions(start, widely=True)
+        problem, at = self.least_flooded()
+        reflux = reflux_spec(_eased(at, worst_flood(problem, at) / 0.8))
+        self._renew_patience()
+        sweeps = swept(problem.cascade.with_specs(reflux, self.survey.top_rate.kept(at)), self._effort)
+        if (start := from_nothing(sweeps, self._effort)) is not None:
+            yield from search(self.survey, start, widely=True)
 
     def _on_finer_meshes(self) -> Iterator[Evaluation]:
         """A near miss counts only once a finer mesh misses alike."""
         for _ in range(4):
-            coarse, search, before = self.problem, self.search, self.search.nearest
-            if before is None or before.arrived or (before.miss > _NEAR_MISS and not search.straddled) or coarse.refined() is coarse:
+            coarse, survey, before = self.problem, self.survey, self.survey.nearest
+            if before is None or before.arrived or (finer := coarse.refined()) is coarse:
                 return
-            self.problem = coarse.refined()
-            self.search = Search(self.problem.cascade, self.effort)
-            yield from self._near(self.problem.guess_from(coarse, before.at))
-            if (after := self.search.nearest) is None:
-                self.problem, self.search = coarse, search
-            if after is None or (_agree(before, after) and not self.search.straddled):
+            if before.miss > _NEAR_MISS and not survey.straddled:
+                return
+            self.problem, self.survey = finer, Survey(finer.cascade, self._effort)
+            yield from self._near(finer.guess_from(coarse, before.at))
+            if (after := self.survey.nearest) is None:
+                self.problem, self.survey = coarse, survey
+                return
+            # Each further mesh has a quarter of the error, which would then leave most of the miss.
+            if abs(after.miss - before.miss) < 0.5 * after.miss and not self.survey.straddled:
                 return
 
-    def _allow(self, steps: int) -> None:
-        self.effort.allow(max(_PATIENCE, steps * step_cost(self.problem.cascade)))
+    def _renew_patience(self) -> None:
+        self._effort.allow(max(_PATIENCE, _LEAST_STEPS * step_cost(self.problem.cascade)))
+
+
+def _first_work(cascade: Cascade) -> float:
+    """What a solve from nothing may take. Flows with no rate among them are better sought by way of one."""
+    if not cascade.specs:
+        return math.inf
+    has_rate = any(spec.kind == "rate" or spec.value == TOTAL_REFLUX for spec in cascade.specs)
+    return (100 + travel_steps(cascade) if has_rate else 50) * step_cost(cascade)
 
 
 def _eased(at: Evaluation, times: float) -> float:
     """The logarithm of the reflux ratio at which about `times` less vapour would rise."""
     ratio = math.exp(at.state.ratios[TOP])
     return math.log(max((ratio + 1) / times - 1, min(ratio / 3, 0.7)))
-
-
-def _agree(coarse: Attempt, fine: Attempt) -> bool:
-    """Whether further meshes, each with a quarter of the error, would leave most of the miss."""
-    return abs(fine.miss - coarse.miss) < 0.5 * fine.miss
 
 
 def _held(cascade: Cascade, state: State) -> Cascade:

@@ -11,7 +11,7 @@ from thermo_adapters.errors import SolveError
 from unitops.column.cascade import MOST_DRAWN, Cascade
 from unitops.column.converge import converge, is_acceptable
 from unitops.column.effort import Effort
-from unitops.column.equations import Evaluation, evaluate
+from unitops.column.equations import Evaluation, evaluate, spec_residuals
 from unitops.column.failures import check_condenser
 from unitops.column.flooding import check_flooding
 from unitops.column.ladder import first_guess, settle
@@ -60,6 +60,7 @@ def solve_plan(plan: Plan, start: object = None) -> Solution:
             if not problem.cascade.separations:
                 check_flooding(problem, evaluate(problem.cascade, first_guess(problem.cascade)), beyond=1.3)
             raise
+        check_flooding(solution.problem, solution.at, beyond=1.3)  # no mesh would cure that
         solution, unsettled = _refined(solution, effort)
         check_flooding(solution.problem, solution.at)
     check_condenser(solution.cascade, solution.at)
@@ -91,10 +92,20 @@ def _solved(problem: Problem, earlier: Solution | None, effort: Effort) -> Solut
     if earlier is None:
         return Solution(*converge(problem, None, effort))
     guess = problem.guess_from(earlier.problem, earlier.at)
-    at = settle(problem.cascade, guess, effort)
+    at = settle(problem.cascade, earlier.at if _is_respecified(problem, earlier) else guess, effort)
     if at is not None and is_acceptable(problem, at):
         return Solution(problem, at)
     return Solution(*converge(problem, guess, effort))
+
+
+def _is_respecified(problem: Problem, earlier: Solution) -> bool:
+    """Whether only the specifications have moved, so that the first step can use the earlier residuals.
+
+    They must have moved: a user's correlation may have changed unseen, and only a step would show that.
+    """
+    if problem.counts != earlier.problem.counts or not problem.plan.differs_only_in_specs(earlier.plan):
+        return False
+    return bool(np.abs(spec_residuals(problem.cascade, earlier.at)).max(initial=0.0) > 1e-6)
 
 
 def _refined(solution: Solution, effort: Effort) -> tuple[Solution, bool]:

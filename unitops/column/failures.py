@@ -10,10 +10,10 @@ from thermo_adapters.errors import SolveError
 from unitops.column.cascade import NO_VAPOR, Cascade
 from unitops.column.equations import Evaluation
 from unitops.column.problem import Problem
-from unitops.column.search import Attempt
 from unitops.column.simplified import calibrated
 from unitops.column.specs import BOTTOM, TOP, TOTAL_REFLUX, Spec
 from unitops.column.stages import LIQUID, VAPOR
+from unitops.column.survey import Attempt
 
 _COLDEST_CONDENSER = 150.0  # K: Henry's constants mean nothing below this
 
@@ -58,7 +58,9 @@ def _advice(problem: Problem, at: Evaluation, spec: Spec) -> str:
         fed = cascade.fed[spec.component] / cascade.fed.sum()
         reached = spec.aimed_at(float(spec.measure(at.ends))).value
         if (reached - spec.value) * (spec.value - fed) > 0:
-            advice = "The column separates better than that. Ask for more, or use fewer stages or less reflux."
+            advice = (
+                "The column separates better than that. Ask for more, or use fewer stages or less reflux."
+            )
     return advice if shortage is None else f"There {shortage} runs out. {advice}"
 
 

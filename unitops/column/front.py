@@ -53,6 +53,8 @@ class Front:
             guess = State(values, light.state.ratios + share * (heavy.state.ratios - light.state.ratios))
             wanted = float(first[stage] + weights[stage + 1] * (second[stage] - first[stage]))
             control = Spec("front", stage + 1, "mole_fraction", wanted, self._component)
-            if (at := newton(held.with_specs(*held.specs, control), guess, effort, 20, patience=3)) is not None:
+            if (
+                at := newton(held.with_specs(*held.specs, control), guess, effort, 20, patience=3)
+            ) is not None:
                 return at._replace(ends={end: at.ends[end] for end in (TOP, BOTTOM)})
         return None

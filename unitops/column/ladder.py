@@ -48,7 +48,7 @@ def promising(cascade: Cascade, effort: Effort) -> Iterator[Sweeps]:
     starved = []
     for stand_in in stand_ins(cascade):
         sweeps = swept(stand_in, effort)
-        if sweeps.starved and sweeps.moved < 0.05:
+        if sweeps.is_surely_starved:
             starved.append(sweeps)
         else:
             yield sweeps
@@ -79,7 +79,7 @@ def grown(sweeps: Sweeps, stride: float, effort: Effort) -> Evaluation | None:
     return at
 
 
-def settle(cascade: Cascade, state: State, effort: Effort) -> Evaluation | None:
+def settle(cascade: Cascade, state: State | Evaluation, effort: Effort) -> Evaluation | None:
     """Newton's method, or else the column's own dynamics: slower, but sure to head for a steady state."""
     if cascade.separations:
         return newton(cascade, state, effort, 12, patience=2)
@@ -97,10 +97,10 @@ def travel_steps(cascade: Cascade) -> int:
     return 80 + 3 * min(cascade.count, 200) // 2
 
 
-def _in_time(cascade: Cascade, state: State, effort: Effort, holdup: float) -> Evaluation | None:
-    local = _locally_controlled(cascade, state)
+def _in_time(cascade: Cascade, state: State | Evaluation, effort: Effort, holdup: float) -> Evaluation | None:
+    local = _locally_controlled(cascade, state if isinstance(state, State) else state.state)
     at = newton(local, state, effort, travel_steps(cascade), holdup, exact=holdup == 1)
-    return None if at is None else newton(cascade, at.state, effort, 15, 1e-10)
+    return None if at is None else newton(cascade, at, effort, 15, 1e-10)
 
 
 def _locally_controlled(cascade: Cascade, state: State) -> Cascade:

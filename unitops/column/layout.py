@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -62,6 +62,11 @@ class Plan:
     def key(self, section: int, *rest: str) -> tuple[str | int, ...]:
         """The key of one of a section's arguments, for an error."""
         return rest if self.alone else ("sections", section, *rest)
+
+    def differs_only_in_specs(self, other: Plan) -> bool:
+        """Whether the two have the same stages, feeds and equations."""
+        names = (entry.name for entry in fields(self) if entry.name != "specs")
+        return all(getattr(self, name) == getattr(other, name) for name in names)
 
     @cached_property
     def fed(self) -> Array:

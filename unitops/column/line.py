@@ -39,7 +39,9 @@ class Line:
     `probe` is the longest first step. Without `landmarks` the search only goes downhill.
     """
 
-    def __init__(self, bounds: tuple[float, float], probe: float, landmarks: Iterable[float] | None = None) -> None:
+    def __init__(
+        self, bounds: tuple[float, float], probe: float, landmarks: Iterable[float] | None = None
+    ) -> None:
         self.bounds, self._probe = bounds, probe
         self._landmarks = None if landmarks is None else iter(landmarks)
         self.points: list[Point] = []
@@ -106,7 +108,7 @@ class Line:
         return min(max(place, self.bounds[0]), self.bounds[1])
 
     def _hollows(self) -> list[Point]:
-        """The points nearer to zero than their neighbours, with no zero known beside them: the lowest first."""
+        """The points nearer to zero than their neighbours and on the same side of it: the nearest first."""
         known = [point for point in self.known if point.place <= self.bounds[1] + _SAME]
         hollows = [
             point

@@ -26,7 +26,7 @@ _LEAST_HOLDUP, _MOST_HOLDUP = 1e-11, 30.0
 
 def newton(
     cascade: Cascade,
-    state: State,
+    start: State | Evaluation,
     effort: Effort,
     limit: int,
     holdup: float = 0.0,
@@ -36,12 +36,13 @@ def newton(
 ) -> Evaluation | None:
     """The solution, or None if `limit` Jacobians do not find it, or `patience` of them make no headway.
 
+    `start` may be an evaluation of this cascade under other specifications, which its rows do not depend on.
     With a `holdup`, the steps are time steps of the column's dynamics, which lengthen as it settles.
     Unless `exact`, the Jacobians leave out the slopes of the transfer coefficients until that slows them.
     """
     if effort.spent:
         return None
-    at, wild = evaluate(cascade, state), 0
+    at, wild = evaluate(cascade, start) if isinstance(start, State) else start, 0
     shortest, last, waited, pace = np.inf, np.inf, 0, _Pace(at)
     for count in range(limit):
         if effort.spent:
@@ -175,12 +176,12 @@ def _length(at: Evaluation, sizes: Array, step: Array) -> float:
 
 
 def _damped(state: State, sizes: Array, step: Array) -> State:
-    """`state` after a long step. An interface holds nothing, so one that would leap is held back on its own."""
+    """`state` after a long step. An interface holds nothing, so one that would leap is held back alone."""
     moved = advanced(state, sizes, step)
-    change = normalized(moved.interface) - state.interface
-    leap = np.maximum(np.abs(change).max(axis=(-1, -2)) / _MOST_FRACTION, 1.0)
-    moved.interface[...] = normalized(moved.interface) / leap[:, None, None] + state.interface * (1 - 1 / leap[:, None, None])
-    moved.T_interface[...] = state.T_interface + (moved.T_interface - state.T_interface) / leap
+    wanted = normalized(moved.interface)
+    share = 1 / np.maximum(np.abs(wanted - state.interface).max(axis=(-1, -2)) / _MOST_FRACTION, 1.0)
+    moved.interface[...] = share[:, None, None] * wanted + (1 - share[:, None, None]) * state.interface
+    moved.T_interface[...] = share * moved.T_interface + (1 - share) * state.T_interface
     return moved
 
 

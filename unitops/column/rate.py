@@ -151,13 +151,17 @@ class RateStages(StageModel):
         reserve, n = coefficients.reserve, lost.shape[-1]
         slopes = np.concatenate([slopes, np.zeros((*slopes.shape[:-1], n))], axis=-1)
         exchange = identity(n) - stages.fractions[..., None]
-        slopes[..., :n, n : 2 * n] += exchange * (reserve.by_fall / coefficients.contact.totals[..., None])[..., None, :]
+        slopes[..., :n, n : 2 * n] += (
+            exchange * (reserve.by_fall / coefficients.contact.totals[..., None])[..., None, :]
+        )
         slopes[..., :n, -n:] = exchange * reserve.by_outlet[..., None, :]
         return coefficients._replace(tangent=(slopes, self._film_point(stages, lost)))
 
     def _film_point(self, stages: Stages, lost: Array) -> Array:
         T = np.broadcast_to(stages.T_interface[..., None, None], (*stages.T.shape, 1))
-        return np.concatenate([normalized(stages.interface), self.crossing(lost), T, stages.fractions], axis=-1)
+        return np.concatenate(
+            [normalized(stages.interface), self.crossing(lost), T, stages.fractions], axis=-1
+        )
 
     def shares(self, count: int) -> Array:
         """Each stage's share of the hardware."""
@@ -186,7 +190,9 @@ class RateStages(StageModel):
         rows = apply(coefficients.response, np.concatenate([lost, sensible[..., None]], axis=-1))
         reserve = coefficients.reserve.amount
         rows[..., :-1] += stages.fractions * (1 + total(reserve))[..., None] - reserve - stages.interface
-        rows[..., -1] += stages.T - stages.T_interface[..., None] - coefficients.films.heat_resistance * conducted
+        rows[..., -1] += (
+            stages.T - stages.T_interface[..., None] - coefficients.films.heat_resistance * conducted
+        )
         if coefficients.tangent is not None:
             slopes, point = coefficients.tangent
             rows -= apply(slopes, self._film_point(stages, lost) - point)

@@ -47,6 +47,11 @@ class Sweeps:
         """Whether the specifications left some stage without liquid or vapour."""
         self._start()
 
+    @property
+    def is_surely_starved(self) -> bool:
+        """Profiles that have not settled can starve a stage that the solution does not."""
+        return self.starved and self.moved < 0.05
+
     def _start(self) -> None:
         cascade = self.cascade
         feed = self._flashed_feed()

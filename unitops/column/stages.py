@@ -130,7 +130,7 @@ class StageModel(ABC):
         return None
 
     def held(self, stages: Stages, coefficients: Any) -> Any:
-        """The `coefficients` of `stages` for use at states nearby, with those of their slopes that are cheap."""
+        """The `coefficients` of `stages` for use at states nearby, with any slopes that are cheap."""
         return coefficients
 
     @abstractmethod

@@ -97,7 +97,7 @@ class Reserve(NamedTuple):
 
     @classmethod
     def of(cls, weights: Array, departure: Array, fall: Array, outlet: Array) -> Reserve:
-        """`weights` is the diagonal of W, and `departure` is 0 for a linear stage and large for no such thing."""
+        """`weights` is the diagonal of W. `departure` is the square of how much the stage changes."""
         share = 0.05 * np.abs(weights) * np.sqrt(departure / (1 + departure))[..., None, None]
         scale = share * np.maximum(fall, 0.0)
         ratio = scale / (outlet + scale / 10 + 1e-300)

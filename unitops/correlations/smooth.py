@@ -10,14 +10,16 @@ def soft_min(value: Array, limit: float, band: float) -> Array:
     """The smaller of `value` and `limit`: exact outside `limit` +- `band`, and a parabola inside."""
     held = np.minimum(value, limit + band)
     excess = np.maximum(held - (limit - band), 0.0)
-    return held - excess * excess * (0.25 / band)
+    bent: Array = held - excess * excess * (0.25 / band)
+    return bent
 
 
 def soft_max(value: Array, limit: float, band: float) -> Array:
     """The larger of `value` and `limit`: exact outside `limit` +- `band`, and a parabola inside."""
     held = np.maximum(value, limit - band)
     shortfall = np.maximum((limit + band) - held, 0.0)
-    return held + shortfall * shortfall * (0.25 / band)
+    bent: Array = held + shortfall * shortfall * (0.25 / band)
+    return bent
 
 
 def density_difference(liquid_density: Array, vapor_density: Array) -> Array:

@@ -87,7 +87,8 @@ def temperature_of(
     for _ in range(30):
         trial = np.array([T, T + 1e-3])
         here, above = sum(
-            n.sum() * phase.enthalpy(trial, pressures, np.stack([n, n]) / n.sum()) for phase, n in phases
+            (n.sum() * phase.enthalpy(trial, pressures, np.stack([n, n]) / n.sum()) for phase, n in phases),
+            start=np.zeros(2),
         )
         step = float(np.clip(1e-3 * (enthalpy - here) / (above - here), -50.0, 50.0))
         T += step

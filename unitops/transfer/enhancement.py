@@ -82,4 +82,5 @@ def enhancement_excess(hatta_squared: Value, depletion: Value, gas_resistance: V
         excess = excess - step
         if not (np.abs(step) > 1e-8 * excess).any():
             break
-    return excess
+    settled: Array = excess
+    return settled
