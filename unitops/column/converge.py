@@ -6,8 +6,6 @@ import itertools
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from unitops.column.cascade import Cascade
 from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation
@@ -17,8 +15,8 @@ from unitops.column.ladder import from_nothing, promising, settle, swept, travel
 from unitops.column.problem import Problem
 from unitops.column.search import search
 from unitops.column.specs import TOP, TOTAL_REFLUX
-from unitops.column.stages import LIQUID, State
-from unitops.column.stand_in import reflux_spec, top_rate
+from unitops.column.stages import State
+from unitops.column.stand_in import on_flows_of, reflux_spec
 from unitops.column.survey import Survey
 
 _PATIENCE, _LEAST_STEPS = 400.0, 60
@@ -77,7 +75,7 @@ class _Hunt:
     def _near(self, state: State) -> Iterator[Evaluation]:
         """The first solution downhill from the flows of `state`."""
         self._renew_patience()
-        if (start := settle(_held(self.problem.cascade, state), state, self._effort)) is not None:
+        if (start := settle(on_flows_of(self.problem.cascade, state), state, self._effort)) is not None:
             yield from itertools.islice(search(self.survey, start, widely=False), 1)
 
     def _from_nothing(self) -> Iterator[Evaluation]:
@@ -138,12 +136,3 @@ def _eased(at: Evaluation, times: float) -> float:
     """The logarithm of the reflux ratio at which about `times` less vapour would rise."""
     ratio = math.exp(at.state.ratios[TOP])
     return math.log(max((ratio + 1) / times - 1, min(ratio / 3, 0.7)))
-
-
-def _held(cascade: Cascade, state: State) -> Cascade:
-    """The cascade with the reflux ratio and the bottom rate of `state`."""
-    share = 1 - state.flows[-1, LIQUID].sum() / (cascade.fed.sum() - cascade.draws[:-1].sum())
-    reflux = reflux_spec(state.ratios[TOP])
-    return cascade.with_specs(
-        *(reflux, top_rate(cascade, float(np.clip(share, 1e-6, 1 - 1e-6))))[-len(cascade.specs) :]
-    )

@@ -16,9 +16,10 @@ from unitops.column.failures import check_condenser
 from unitops.column.flooding import check_flooding
 from unitops.column.ladder import first_guess, settle
 from unitops.column.layout import Plan
-from unitops.column.mesh import is_settled
+from unitops.column.mesh import change
 from unitops.column.problem import Problem
 from unitops.column.section import RateSection
+from unitops.column.stand_in import on_flows_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,19 +112,25 @@ def _is_respecified(problem: Problem, earlier: Solution) -> bool:
 def _refined(solution: Solution, effort: Effort) -> tuple[Solution, bool]:
     """Double the segments of the beds until that no longer matters. Also says if it still does."""
     while (finer := solution.problem.refined()) is not solution.problem:
-        coarse, solution = solution, _on_mesh(finer, solution, effort)
-        if is_settled(coarse.cascade, coarse.at, solution.at, coarse.problem.spans, solution.problem.spans):
+        coarse, guess = solution, finer.guess_from(solution.problem, solution.at)
+        at = settle(finer.cascade, guess, effort)
+        if at is None and finer.cascade.separations:
+            # At the very limit of a column, the least error of a mesh decides what can be met. If the same
+            # flows give all but the same column, the coarse mesh is already as good as a settled one.
+            alike = settle(on_flows_of(finer.cascade, guess), guess, effort)
+            if alike is not None and _mesh_change(coarse, Solution(finer, alike)) < 0.25:
+                return coarse, False
+        if at is not None and (is_acceptable(finer, at) or not is_acceptable(coarse.problem, coarse.at)):
+            solution = Solution(finer, at)
+        else:
+            solution = Solution(*converge(finer, guess, effort))
+        if _mesh_change(coarse, solution) <= 1:
             return solution, False
     return solution, any(section.refines for section in solution.plan.sections)
 
 
-def _on_mesh(finer: Problem, coarse: Solution, effort: Effort) -> Solution:
-    """The solution on a finer mesh, which may uncover a layer that the coarse one knows nothing of."""
-    guess = finer.guess_from(coarse.problem, coarse.at)
-    at = settle(finer.cascade, guess, effort)
-    if at is not None and (is_acceptable(finer, at) or not is_acceptable(coarse.problem, coarse.at)):
-        return Solution(finer, at)
-    return Solution(*converge(finer, guess, effort))
+def _mesh_change(coarse: Solution, fine: Solution) -> float:
+    return change(coarse.cascade, coarse.at, fine.at, coarse.problem.spans, fine.problem.spans)
 
 
 def _check_draws(solution: Solution) -> None:

@@ -57,17 +57,18 @@ def between(rows: Array, positions: Array) -> Array:
     return np.asarray(rows[below] + (positions - below)[:, None] * (rows[above] - rows[below]))
 
 
-def is_settled(
+def change(
     cascade: Cascade,
     coarse: Evaluation,
     fine: Evaluation,
     spans: Sequence[slice],
     fine_spans: Sequence[slice],
-) -> bool:
-    """Whether doubling the segments moved each amount transferred by under 0.2 %, and each outlet by 2 %.
+) -> float:
+    """What doubling the segments changed, over what may: 0.2 % of an amount transferred, or 2 % of an outlet.
 
-    The error is of second order, so doubling them again would move the amounts by about 0.05 %.
+    The error is of second order, so at 1 doubling them again would move the amounts by about 0.05 %.
     """
+    changes = []
     for span, fine_span in zip(spans, fine_spans, strict=True):
         before, after = (
             (at.stages.flows_in - at.stages.flows)[where, VAPOR]
@@ -77,14 +78,12 @@ def is_settled(
         scale = (
             np.maximum(np.abs(after.sum(0)), 0.02 * np.abs(after).sum(0)) + _LEAST_OUTLET * cascade.throughput
         )
-        if (np.abs(after.sum(0) - before.sum(0)) > _TRANSFER_TOLERANCE * scale).any():
-            return False
+        changes.append(np.abs(after.sum(0) - before.sum(0)) / (_TRANSFER_TOLERANCE * scale))
     for key, end in fine.ends.items():
         allowed = _OUTLET_TOLERANCE * end.flows + _LEAST_OUTLET * cascade.throughput
         for _, model in cascade.groups:
             if key == BOTTOM and model.reaction is not None:
                 # The solute that has yet to react as the liquid leaves is of first order, and of no account.
                 allowed[model.reaction.solute] += _TRANSFER_TOLERANCE * cascade.fed[model.reaction.solute]
-        if (np.abs(end.flows - coarse.ends[key].flows) > allowed).any():
-            return False
-    return True
+        changes.append(np.abs(end.flows - coarse.ends[key].flows) / allowed)
+    return float(np.max(changes))

@@ -43,7 +43,7 @@ def newton(
     if effort.spent:
         return None
     at, wild = evaluate(cascade, start) if isinstance(start, State) else start, 0
-    shortest, last, waited, pace = np.inf, np.inf, 0, _Pace(at)
+    shortest, last, waited, pace = np.inf, np.inf, 0.0, _Pace(at)
     for count in range(limit):
         if effort.spent:
             return None
@@ -63,7 +63,8 @@ def newton(
         length = _length(at, jacobian.sizes, step)
         # Either nothing can move far enough, or a trace is driven below zero while the rest stands still.
         wild = wild + 1 if length > 100 or (length < 1e-6 and step.min() < -100) else 0
-        waited = 0 if length < 0.95 * shortest or length < 0.1 or holdup else waited + 1
+        gains = length < 0.95 * shortest or length < 1e-4 or holdup  # the shortest steps only move traces
+        waited = 0.0 if gains else waited + (1.0 if length > 0.1 else 0.3)
         shortest = min(shortest, length)
         if not np.isfinite(length) or wild > (5 if holdup else 2) or waited > patience:
             return None

@@ -12,7 +12,7 @@ from unitops.column.cascade import Cascade
 from unitops.column.seed import Sweeps
 from unitops.column.simplified import calibrated
 from unitops.column.specs import BOTTOM, TOP, End, Spec
-from unitops.column.stages import LIQUID, VAPOR, normalized, total
+from unitops.column.stages import LIQUID, VAPOR, State, normalized, total
 
 BESIDE_CUT = 3e-3
 """Within this of a sharp cut, in ln(top rate / bottom rate), the top rate has little hold on the profiles."""
@@ -27,6 +27,15 @@ def top_rate(cascade: Cascade, share: float) -> Spec:
 def reflux_spec(ln_ratio: float) -> Spec:
     """The specification of the reflux ratio with this logarithm."""
     return Spec("reflux_ratio", TOP, "ratio", float(np.exp(ln_ratio)))
+
+
+def on_flows_of(cascade: Cascade, state: State) -> Cascade:
+    """The cascade with the reflux ratio and the bottom rate of `state`."""
+    share = 1 - state.flows[-1, LIQUID].sum() / (cascade.fed.sum() - cascade.draws[:-1].sum())
+    reflux = reflux_spec(state.ratios[TOP])
+    return cascade.with_specs(
+        *(reflux, top_rate(cascade, float(np.clip(share, 1e-6, 1 - 1e-6))))[-len(cascade.specs) :]
+    )
 
 
 def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
