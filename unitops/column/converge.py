@@ -83,6 +83,7 @@ class _Hunt:
         cascade, effort = self.problem.cascade, self._effort
         effort.allow(max(4 * _first_work(cascade), 3 * _PATIENCE))
         for sweeps in promising(cascade, effort):
+            before = effort.work
             with effort.at_most(_first_work(sweeps.cascade)):
                 start = from_nothing(sweeps, effort)
             if start is not None and sweeps.cascade is cascade:
@@ -90,6 +91,7 @@ class _Hunt:
                 return
             if start is not None:
                 self._renew_patience()
+                effort.extend(2 * (effort.work - before))
                 yield from search(self.survey, start, widely=True)
             if effort.spent or (self.survey.nearest is not None and not self.survey.nearest.strays):
                 return

@@ -186,7 +186,8 @@ class Line:
         # Were the function convex, it could fall this far between the neighbours.
         room = max((abs(low.gap) - depth) * right / left, (abs(high.gap) - depth) * left / right)
         corner = self._corner(low, high, hollow)
-        if self._dip_steps >= _MOST_DIP_STEPS or (corner is None and room < 0.3 * depth):
+        most = _MOST_DIP_STEPS * (2 if room > depth else 1)
+        if self._dip_steps >= most or (corner is None and room < 0.3 * depth):
             return None
         self._dip_steps += 1
         return hollow.place + 0.4 * (right if right > left else -left) if corner is None else corner

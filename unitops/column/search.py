@@ -46,10 +46,15 @@ def _holding(survey: Survey, held: Spec, sought: Spec, start: Evaluation, widely
     first, second = axes[::-1] if held.sets_flows and held.kind != "rate" else axes
     for met in along(survey, first, (second.kept(start),), held, start, widely=widely):
         yield None
-        if met is not None:
-            yield from along(survey, second, (held,), sought, met, widely=widely)
-            if held.sets_flows:
-                return
+        if met is None:
+            continue
+        # At a given duty or boil-up, the reflux may run out within a sliver of the top rate. So both move.
+        free = (second, first) if held.sets_flows and not _is_axis(held) else (second,)
+        yield from _in_turns(
+            survey, *(along(survey, axis, (held,), sought, met, widely=widely) for axis in free)
+        )
+        if held.sets_flows:
+            return
 
 
 def _either_way(survey: Survey, start: Evaluation, widely: bool) -> Steps:
@@ -106,11 +111,13 @@ def _at_best_share(survey: Survey, start: Evaluation) -> Evaluation:
     """The least miss among the likely top rates. A middle component has the same purity at two."""
     best, held, axis = survey.note(start), (survey.reflux.kept(start),), survey.top_rate
     places = (place for place in axis.landmarks() if abs(place - axis.place(start)) > 0.1)
+    until = survey.effort.work + _STEPS_PER_TURN * step_cost(survey.cascade)
     for _ in range(5):
-        if best.miss < _FAR or (place := next(places, None)) is None:
+        if best.miss < _FAR or survey.effort.work > until or (place := next(places, None)) is None:
             break
         if (at := moved(survey, axis.spec(place), held, start)) is not None:
-            best = min(best, survey.note(at), key=lambda attempt: attempt.miss)
+            # Far from a purity, how far says little about the way to it.
+            best = min(best, survey.note(at), key=lambda attempt: np.minimum(np.abs(attempt.gaps), 3.0).sum())
     return best.at
 
 
