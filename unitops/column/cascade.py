@@ -104,5 +104,9 @@ class Cascade:
         """The share of each leaving phase that the side draws leave."""
         return np.asarray(1 - np.minimum(self.draws / totals, MOST_DRAWN))
 
+    def overdraws(self, totals: Array) -> bool:
+        """Whether a side draw asks for more than these flows can give."""
+        return bool((self.draws > MOST_DRAWN * totals).any())
+
     def with_specs(self, *specs: Spec) -> Cascade:
         return replace(self, specs=specs)

@@ -33,7 +33,7 @@ def converge(problem: Problem, guess: State | None, effort: Effort) -> tuple[Pro
             if is_acceptable(hunt.problem, at):
                 return hunt.problem, at
             hunt.reject(at)
-    if hunt.flooded:
+    if hunt.rejected:
         return hunt.least_flooded()
     if hunt.survey.nearest is None:
         raise no_solution(problem)
@@ -41,8 +41,11 @@ def converge(problem: Problem, guess: State | None, effort: Effort) -> tuple[Pro
 
 
 def is_acceptable(problem: Problem, at: Evaluation) -> bool:
-    """Whether to look no further. A purity that floods the column may also be met by flows that do not."""
-    return not problem.cascade.separations or worst_flood(problem, at) <= 1
+    """Whether to look no further. A purity that floods the column or drains a draw may be met otherwise."""
+    cascade = problem.cascade
+    return not cascade.separations or (
+        worst_flood(problem, at) <= 1 and not cascade.overdraws(at.stages.totals)
+    )
 
 
 class _Hunt:
@@ -51,26 +54,26 @@ class _Hunt:
     def __init__(self, problem: Problem, effort: Effort) -> None:
         self.problem, self._effort = problem, effort
         self.survey = Survey(problem.cascade, effort)
-        self.flooded: list[tuple[Problem, Evaluation]] = []
+        self.rejected: list[tuple[Problem, Evaluation]] = []
 
     def solutions(self, guess: State | None) -> Iterator[Evaluation]:
         if guess is not None and self.problem.cascade.specs:
             yield from self._near(guess)
         yield from self._from_nothing()
-        if self.flooded and self.problem.cascade.separations == 2:
+        if self.survey.reflux.most < math.inf and self.problem.cascade.separations == 2:
             yield from self._with_less_reflux()
         yield from self._on_finer_meshes()
 
     def reject(self, at: Evaluation) -> None:
-        """Note a solution that floods. The search goes on, below the reflux at which it would still flood."""
-        self.flooded.append((self.problem, at))
-        if self.problem.cascade.has_condenser:
-            reflux, flood = self.survey.reflux, worst_flood(self.problem, at)
+        """Note a solution that is not acceptable. The search goes on, below any reflux that would flood."""
+        self.rejected.append((self.problem, at))
+        if self.problem.cascade.has_condenser and (flood := worst_flood(self.problem, at)) > 1:
+            reflux = self.survey.reflux
             reflux.most = min(reflux.most, _eased(at, flood / 2), reflux.place(at) - 0.05)
         self.survey.encourage()
 
     def least_flooded(self) -> tuple[Problem, Evaluation]:
-        return min(self.flooded, key=lambda solution: worst_flood(*solution))
+        return min(self.rejected, key=lambda solution: worst_flood(*solution))
 
     def _near(self, state: State) -> Iterator[Evaluation]:
         """The first solution downhill from the flows of `state`."""
@@ -99,7 +102,7 @@ class _Hunt:
     def _with_less_reflux(self) -> Iterator[Evaluation]:
         """Two purities that the balances tie together hold over a range of reflux, not all of it flooded."""
         problem, at = self.least_flooded()
-        reflux = reflux_spec(_eased(at, worst_flood(problem, at) / 0.8))
+        reflux = reflux_spec(_eased(at, max(worst_flood(problem, at), 1.0) / 0.8))
         self._renew_patience()
         sweeps = swept(problem.cascade.with_specs(reflux, self.survey.top_rate.kept(at)), self._effort)
         if (start := from_nothing(sweeps, self._effort)) is not None:

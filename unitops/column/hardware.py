@@ -54,6 +54,9 @@ class TrayStages(RateStages):
         point = -np.expm1(-units)
         return point if self.liquid_mixing == "mixed" else np.minimum(point * (1 + point / 4), 1.0)
 
+    def linearity(self, departure: Array) -> Array:
+        return np.asarray(1 / (1 + (departure / 4) ** 4))  # only where a flow changes severalfold on one tray
+
     def mean_weights(self, resistance: Array, stiffness: Array, hydraulics: TrayHydraulics) -> Array:
         weights = np.zeros(stiffness.shape)
         vapor, liquid = stiffness[..., VAPOR, :, :], stiffness[..., LIQUID, :, :]
@@ -90,7 +93,6 @@ class PackedStages(RateStages):
 
     pressure_weight = 0.5
     liquid_inlet_share = 0.5
-    is_segment = True
 
     def shares(self, count: int) -> Array:
         return np.asarray(self.height / self.height.sum())
@@ -115,6 +117,9 @@ class PackedStages(RateStages):
 
     def murphree_estimate(self, units: Array) -> Array:
         return np.minimum(units, 1.0)
+
+    def linearity(self, departure: Array) -> Array:
+        return np.asarray(1 / (1 + departure**2))  # a finer mesh takes this back to one
 
     def mean_weights(self, resistance: Array, stiffness: Array, hydraulics: Any) -> Array:
         weights = np.empty(stiffness.shape)

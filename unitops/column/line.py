@@ -88,8 +88,7 @@ class Line:
 
     def _places(self) -> Iterator[float | None]:
         """The places worth a look, the best first."""
-        if self._failures < _MOST_FAILURES:
-            yield from itertools.starmap(self._between, self.brackets())
+        yield from itertools.starmap(self._between, self.brackets())
         if self.known[0].place > self.bounds[1] and self.is_new(self.bounds[1]):
             yield self.bounds[1]
         hollows = self._hollows()
@@ -119,10 +118,12 @@ class Line:
 
     def _beside_zeros(self) -> Iterator[float]:
         """A zero has no sign, so it would hide another one between it and its neighbours."""
-        for point in self.known:
-            for place in (point.place + self._probe, point.place - self._probe) if point.gap == 0 else ():
-                if place == self._bounded(place) and self.is_new(place, 0.9 * self._probe):
-                    yield place
+        zeros = [point.place for point in self.known if point.gap == 0]
+        for step, zero in itertools.product((self._probe, -self._probe, -0.7, 0.7), zeros):
+            if (place := zero + step) == self._bounded(place) and self.is_new(
+                place, min(0.9 * abs(step), 0.3)
+            ):
+                yield place
 
     def _unexplored(self) -> Iterator[float]:
         """The middle of a wide stretch beside a gap nearly as small as any, where a hump may cross zero."""
@@ -144,6 +145,8 @@ class Line:
             return None
         (last_width, last_least), self._last_bracket = self._last_bracket, (width, least)
         inside = [point.place for point in self.points if low.place <= point.place <= high.place]
+        if len(inside) > 2 + _MOST_FAILURES // 2:
+            return None
         if len(inside) > 2:  # failures, which the zero may lie on either side of
             ends = inside[:2] if (abs(low.gap) < abs(high.gap)) == (len(inside) % 2 == 1) else inside[-2:]
             return sum(ends) / 2

@@ -96,9 +96,6 @@ class RateStages(StageModel):
     liquid_inlet_share = 0.0
     """How much of the liquid whose properties count is inlet liquid."""
 
-    is_segment = False
-    """Whether the stages are a mesh, rather than hardware."""
-
     @abstractmethod
     def hardware(
         self, diameter: float, loading: Loading, D_vapor: Array, D_liquid: Array
@@ -117,6 +114,10 @@ class RateStages(StageModel):
     def mean_weights(self, resistance: Array, stiffness: Array, hydraulics: Any) -> Array:
         """W of `weights` for both phases, given the overall resistance and each phase's stiffness."""
 
+    @abstractmethod
+    def linearity(self, departure: Array) -> Array:
+        """How much of W to keep, as it is for small changes. With none both phases are mixed, which solves."""
+
     def coefficients(self, stages: Stages) -> RateCoefficients:
         interface = self.interface(stages)
         lost = stages.flows_in - stages.flows
@@ -127,10 +128,7 @@ class RateStages(StageModel):
         overall, stiffness, latent = self.linearized(stages, interface, contact, lowered, heat_resistance)
         response = self.mean_weights(overall, stiffness, contact.hydraulics)
         departure = _departure(stages, contact, lost)
-        if self.is_segment:
-            # A segment with so large a change is too long for the weights. Mixed phases always solve, and a
-            # finer mesh takes this factor back to one.
-            response /= (1 + departure**2)[..., None, None, None]
+        response *= self.linearity(departure)[..., None, None, None]
         own = diagonal(response)[..., :-1]
         reserve = Reserve.of(own, departure, lost / contact.totals[..., None], stages.fractions)
         # The weights act on (rates, heat leaving the vapour); the liquid's heat also has the latent part.

@@ -15,6 +15,7 @@ from unitops.column.equations import Evaluation
 from unitops.column.line import Point
 from unitops.column.newton import newton
 from unitops.column.specs import TOP, Spec
+from unitops.column.stand_in import ample_reflux
 from unitops.column.survey import Survey
 from unitops.column.trail import Steps, along, moved
 
@@ -109,13 +110,14 @@ def _bases(survey: Survey, start: Evaluation) -> Iterator[tuple[Evaluation, bool
 
 def _at_best_share(survey: Survey, start: Evaluation) -> Evaluation:
     """The least miss among the likely top rates. A middle component has the same purity at two."""
-    best, held, axis = survey.note(start), (survey.reflux.kept(start),), survey.top_rate
+    best, axis = survey.note(start), survey.top_rate
     places = (place for place in axis.landmarks() if abs(place - axis.place(start)) > 0.1)
     until = survey.effort.work + _STEPS_PER_TURN * step_cost(survey.cascade)
     for _ in range(5):
         if best.miss < _FAR or survey.effort.work > until or (place := next(places, None)) is None:
             break
-        if (at := moved(survey, axis.spec(place), held, start)) is not None:
+        flow = axis.spec(place)
+        if (at := moved(survey, flow, (ample_reflux(survey.cascade, flow.goal, 1.0),), start)) is not None:
             # Far from a purity, how far says little about the way to it.
             best = min(best, survey.note(at), key=lambda attempt: np.minimum(np.abs(attempt.gaps), 3.0).sum())
     return best.at

@@ -53,7 +53,7 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
     if rates and len(cascade.specs) == 2:
         share = rates[0].goal if rates[0].end == TOP else 1 - rates[0].goal
         for multiple in (1.0, 5.0):
-            yield cascade.with_specs(_ample_reflux(cascade, share, multiple), *rates)
+            yield cascade.with_specs(ample_reflux(cascade, share, multiple), *rates)
         return
     for share in likely_shares(cascade):
         if len(cascade.specs) == 1:
@@ -62,12 +62,12 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
         if kept:
             yield cascade.with_specs(kept[0], top_rate(cascade, share))
         if len(kept) != 1:
-            yield cascade.with_specs(_ample_reflux(cascade, share, 1.0), top_rate(cascade, share))
+            yield cascade.with_specs(ample_reflux(cascade, share, 1.0), top_rate(cascade, share))
     if len(kept) == 1 and len(cascade.specs) == 2:
-        yield cascade.with_specs(_ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5))
+        yield cascade.with_specs(ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5))
 
 
-def _ample_reflux(cascade: Cascade, share: float, multiple: float) -> Spec:
+def ample_reflux(cascade: Cascade, share: float, multiple: float) -> Spec:
     """A reflux ratio that leaves liquid and vapour on every stage, whatever the feeds and draws."""
     distillate = top_rate(cascade, share).value
     needed = cascade.feeds[:, VAPOR, :-1].sum() + cascade.draws.sum() + 0.4 * cascade.fed.sum()
@@ -80,7 +80,7 @@ def likely_shares(cascade: Cascade) -> list[float]:
     spread = [0.5, 0.85, 0.15, 0.97, 0.03]
     if not wanted:
         return spread[:3]
-    middle = [_ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5)][2 - len(cascade.specs) :]
+    middle = [ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5)][2 - len(cascade.specs) :]
     sweeps = Sweeps(cascade.with_specs(*middle))
     ln_k, drop = np.log(sweeps.k_values[0]), calibrated(sweeps.cascade).P[-1, LIQUID] / cascade.pressure
     stages = np.minimum(cascade.count * np.array([0.08, 0.15, 0.3, 0.7]), (6, 12, 25, 50))

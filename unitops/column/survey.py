@@ -44,7 +44,7 @@ class Survey:
         self.cascade, self.effort = cascade, effort
         self.top_rate, self.reflux = TopRate(cascade), Reflux(cascade)
         self.known: dict[tuple[Spec, ...], Evaluation] = {}
-        """Solutions by their specifications: the flow that was moved, and then any that was held."""
+        """Solutions by their flows: the one that was moved, and then any that was held."""
         self.nearest: Attempt | None = None
         self.record = math.inf
         """The last miss that halved the one before."""
