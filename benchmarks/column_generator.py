@@ -3,7 +3,7 @@
 `draw(seed)` gives a column on specifications that only set flows: a reflux ratio and a top rate, say. Such a
 column has a solution if its boil-up is positive. The draw sees to that by equal molar overflow, which a hot
 feed under a very cold condenser can defeat. `respecified` then takes purities, recoveries, temperatures or
-duties from the solved column, so those are feasible.
+duties from the solved column, so those are feasible. `overreaching` asks for too much.
 """
 
 from __future__ import annotations
@@ -137,12 +137,10 @@ def respecified(case: Case, result) -> Column | None:
     return _as_built(rng, column.replace(specs=_pick(rng, choices)), result)
 
 
-def overreaching(case: Case, result) -> Column | None:
-    """The same column on specifications that it most likely cannot meet. None if it has none to change."""
+def overreaching(case: Case, result) -> Column:
+    """The same column, which must have specifications, on others that it most likely cannot meet."""
     rng = np.random.default_rng([case.seed, 2])
     column, top, bottom = case.column, result.outlets["top"], result.outlets["bottom"]
-    if not column.specs:
-        return None
     names, fed = top.system.names, sum(stream.molar_flows for stream in case.feeds.values())
     light, heavy = (int(np.argmax(stream.molar_flows)) for stream in (top, bottom))
     choices = [{"bottom_temperature": bottom.T + 300}, {"bottom_mole_fraction": {names[light]: 0.999}}]

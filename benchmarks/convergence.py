@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from column_generator import draw, respecified
+from column_generator import Case, draw, respecified
 
 from thermo_adapters import SolveError
 
@@ -79,48 +79,53 @@ def _reached(result, key: str, wanted, fed) -> tuple[float, float]:
     return got / (1 - got), share / (1 - share)
 
 
+def solved_or_not(case: Case, column):
+    """The outcome of solving `column` on the feeds of `case`, and the result if there is one."""
+    start, result = time.process_time(), None
+    try:
+        result = column.solve(**case.feeds)
+    except SolveError as error:
+        verdict, detail = "failed", str(error)
+    seconds = time.process_time() - start
+    if result is not None:
+        detail = "; ".join(faults(column, case.feeds, result))
+        verdict = "wrong" if detail else "solved"
+    specs, iterations = "+".join(column.specs) or "none", result.iterations if result else 0
+    return Outcome(case.seed, case.family, specs, verdict, seconds, iterations, detail), result
+
+
 def run(seed: int) -> list[Outcome]:
     """Solve one seed's column, and then its respecified twin from nothing."""
-    case, outcomes = draw(seed), []
-    column = case.column
-    while column is not None:
-        start, result = time.process_time(), None
-        try:
-            result = column.solve(**case.feeds)
-        except SolveError as error:
-            verdict, detail = "failed", str(error)
-        seconds = time.process_time() - start
-        if result is not None:
-            detail = "; ".join(faults(column, case.feeds, result))
-            verdict = "wrong" if detail else "solved"
-        specs = "+".join(column.specs) or "none"
-        outcomes.append(
-            Outcome(seed, case.family, specs, verdict, seconds, result.iterations if result else 0, detail)
-        )
-        column = respecified(case, result) if result is not None and column is case.column else None
-    return outcomes
+    case = draw(seed)
+    outcome, result = solved_or_not(case, case.column)
+    twin = None if result is None else respecified(case, result)
+    return [outcome] if twin is None else [outcome, solved_or_not(case, twin)[0]]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def over_seeds(work, description: str, good: tuple[str, ...], bad: tuple[str, ...]) -> list[Outcome]:
+    """Do `work` on the seeds that the command line names. Prints what is `bad` or slow, and a summary."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
     outcomes = []
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        for batch in pool.map(run, range(arguments.first, arguments.first + arguments.count)):
+        for batch in pool.map(work, range(arguments.first, arguments.first + arguments.count)):
             outcomes += batch
             for outcome in batch:
-                if outcome.verdict != "solved" or outcome.seconds > 10:
+                if outcome.verdict in bad or outcome.seconds > 10:
                     print(*outcome, flush=True)
     verdicts = Counter(outcome.verdict for outcome in outcomes)
-    seconds = np.percentile([outcome.seconds for outcome in outcomes], [50, 90, 99, 100])
-    print(
-        f"{len(outcomes)} columns: " + ", ".join(f"{verdicts[v]} {v}" for v in ("solved", "failed", "wrong"))
-    )
-    print("Seconds each: median {:.2f}, 90 % {:.2f}, 99 % {:.1f}, most {:.1f}".format(*seconds))
-    return int(verdicts["wrong"] > 0 or verdicts["solved"] < 0.995 * len(outcomes))
+    seconds = np.percentile([o.seconds for o in outcomes if o.verdict == good[0]], [50, 90, 99, 100])
+    print(f"{len(outcomes)} columns: " + ", ".join(f"{verdicts[v]} {v}" for v in (*good, *bad)))
+    print("Seconds to be {}: median {:.2f}, 90 % {:.2f}, 99 % {:.1f}, most {:.1f}".format(good[0], *seconds))
+    return outcomes
+
+
+def main() -> int:
+    verdicts = [outcome.verdict for outcome in over_seeds(run, __doc__, ("solved",), ("failed", "wrong"))]
+    return int("wrong" in verdicts or verdicts.count("solved") < 0.995 * len(verdicts))
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ class _Hunt:
 
     def __init__(self, problem: Problem, effort: Effort) -> None:
         self.problem, self._effort = problem, effort
-        self.survey = Survey(problem.cascade, effort)
+        self.survey = Survey(problem, effort)
         self.rejected: list[tuple[Problem, Evaluation]] = []
 
     def solutions(self, guess: State | None) -> Iterator[Evaluation]:
@@ -88,7 +88,7 @@ class _Hunt:
         for sweeps in promising(cascade, effort):
             before = effort.work
             with effort.at_most(_first_work(sweeps.cascade)):
-                start = from_nothing(sweeps, effort)
+                start = from_nothing(self.problem, sweeps, effort)
             if start is not None and sweeps.cascade is cascade:
                 yield start
                 return
@@ -105,7 +105,7 @@ class _Hunt:
         reflux = reflux_spec(_eased(at, max(worst_flood(problem, at), 1.0) / 0.8))
         self._renew_patience()
         sweeps = swept(problem.cascade.with_specs(reflux, self.survey.top_rate.kept(at)), self._effort)
-        if (start := from_nothing(sweeps, self._effort)) is not None:
+        if (start := from_nothing(self.problem, sweeps, self._effort)) is not None:
             yield from search(self.survey, start, widely=True)
 
     def _on_finer_meshes(self) -> Iterator[Evaluation]:
@@ -116,7 +116,7 @@ class _Hunt:
                 return
             if before.miss > _NEAR_MISS and not survey.straddled:
                 return
-            self.problem, self.survey = finer, Survey(finer.cascade, self._effort)
+            self.problem, self.survey = finer, Survey(finer, self._effort)
             yield from self._near(finer.guess_from(coarse, before.at))
             if (after := self.survey.nearest) is None:
                 self.problem, self.survey = coarse, survey

@@ -5,6 +5,7 @@ Such a column nearly always has one. The ways to it are tried in the order of th
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from unitops.column.cascade import Cascade
 from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation
 from unitops.column.newton import newton
+from unitops.column.problem import Problem
 from unitops.column.seed import Sweeps
 from unitops.column.simplified import calibrated, lengthened, shortened
 from unitops.column.specs import BOTTOM, TOP, Spec
@@ -22,6 +24,7 @@ from unitops.column.stand_in import stand_ins
 
 _SETTLED = 0.003
 """Sweeps stop when no mole fraction moves by more than this."""
+_MOST_SEGMENTS = int(__import__("os").environ.get("MS", 40))
 
 
 def first_guess(cascade: Cascade) -> State:
@@ -55,7 +58,25 @@ def promising(cascade: Cascade, effort: Effort) -> Iterator[Sweeps]:
     yield from starved[:1]
 
 
-def from_nothing(sweeps: Sweeps, effort: Effort) -> Evaluation | None:
+def from_nothing(problem: Problem, sweeps: Sweeps, effort: Effort) -> Evaluation | None:
+    """The solution of `problem` under the specifications of `sweeps`.
+
+    A guess from Murphree stages asks far too much of a thin segment, so a fine mesh starts from a coarse one.
+    """
+    meshes, specs = [problem], sweeps.cascade.specs
+    while (coarser := meshes[0].coarsened(_MOST_SEGMENTS)) is not meshes[0]:
+        meshes.insert(0, coarser)
+    at = _from_sweeps(swept(meshes[0].cascade.with_specs(*specs), effort), effort) if meshes[1:] else None
+    for coarse, fine in itertools.pairwise(meshes):
+        at = (
+            None
+            if at is None
+            else settle(fine.cascade.with_specs(*specs), fine.guess_from(coarse, at), effort)
+        )
+    return _from_sweeps(sweeps, effort) if at is None else at
+
+
+def _from_sweeps(sweeps: Sweeps, effort: Effort) -> Evaluation | None:
     """Newton's method from the sweeps; or else from a Murphree column, grown from a few stages if need be."""
     cascade = sweeps.cascade
     trusted = sweeps.moved < 0.1 or not cascade.specs

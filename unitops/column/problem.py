@@ -47,6 +47,14 @@ class Problem:
         )
         return Problem(self.plan, counts) if counts != self.counts and sum(counts) <= MOST_STAGES else self
 
+    def coarsened(self, most: int) -> Problem:
+        """With half the segments in each bed that has more than `most`; itself if none has."""
+        counts = tuple(
+            (count + 1) // 2 if section.STAGE != "tray" and count > most else count
+            for section, count in zip(self.plan.sections, self.counts, strict=True)
+        )
+        return self if counts == self.counts else Problem(self.plan, counts)
+
     def guess_from(self, other: Problem, at: Evaluation) -> State:
         """The solution `at` of a like problem, carried over to this one."""
         guess = resampled(at, other.spans, self.spans)

@@ -116,7 +116,7 @@ class RateStages(StageModel):
 
     @abstractmethod
     def linearity(self, departure: Array) -> Array:
-        """How much of W to keep, as it is for small changes. With none both phases are mixed, which solves."""
+        """How much of W to keep, as it is for small changes. With none, both phases are mixed."""
 
     def coefficients(self, stages: Stages) -> RateCoefficients:
         interface = self.interface(stages)

@@ -9,9 +9,9 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from unitops.column.axes import Reflux, TopRate
-from unitops.column.cascade import Cascade
 from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation, spec_residuals
+from unitops.column.problem import Problem
 from unitops.column.specs import Spec
 
 _STEPS_PER_GAIN = 100
@@ -38,11 +38,11 @@ class Attempt(NamedTuple):
 
 
 class Survey:
-    """The record of one search, on one mesh, for the specifications of `cascade`."""
+    """The record of one search, on one mesh, for the specifications of `problem`."""
 
-    def __init__(self, cascade: Cascade, effort: Effort) -> None:
-        self.cascade, self.effort = cascade, effort
-        self.top_rate, self.reflux = TopRate(cascade), Reflux(cascade)
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self.problem, self.cascade, self.effort = problem, problem.cascade, effort
+        self.top_rate, self.reflux = TopRate(self.cascade), Reflux(self.cascade)
         self.known: dict[tuple[Spec, ...], Evaluation] = {}
         """Solutions by their flows: the one that was moved, and then any that was held."""
         self.nearest: Attempt | None = None

@@ -74,7 +74,7 @@ def moved(survey: Survey, flow: Spec, held: tuple[Spec, ...], near: Evaluation) 
                 at = next((zero for zero in itertools.islice(steps, 4) if zero is not None), None)
         elif not (sweeps := swept(cascade, effort)).is_surely_starved:
             with effort.at_most(travel_steps(cascade) * step_cost(cascade)):
-                at = from_nothing(sweeps, effort)
+                at = from_nothing(survey.problem, sweeps, effort)
     if at is not None and not cascade.separations:  # a separation can be met on several branches
         survey.known[key] = at
     return at

@@ -1,8 +1,6 @@
 """What must hold of any column: balances, indifference to order, and more transfer from more area."""
 
-import sys
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -81,11 +79,3 @@ def test_a_trace_splits_alike_however_small_and_disturbs_nothing(section):
 def test_more_area_never_transfers_less(scrubbing, section, area, more):
     less, greater = (section.replace(factors={"area": a}).solve(**scrubbing) for a in (area, area * more))
     assert greater.rates["methanol"] >= less.rates["methanol"]
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_a_sample_of_the_generators_columns_converges(seed, monkeypatch):
-    monkeypatch.setattr(sys, "path", [str(Path(__file__).resolve().parents[3] / "benchmarks"), *sys.path])
-    from convergence import run
-
-    assert [outcome for outcome in run(seed) if outcome.verdict != "solved"] == []

@@ -1,0 +1,48 @@
+"""Asks the generator's columns for more than they can do, and times how long they take to say so.
+
+    python benchmarks/refusals.py [--count 500] [--first 0] [--jobs 2]
+
+A few can do it after all, and those answers are checked as `convergence.py` checks its own. Exits 1 if one is
+wrong, if a refusal does not name its cause, or if more than one in a hundred takes over 1,000 flashes.
+"""
+
+from __future__ import annotations
+
+import sys
+
+import numpy as np
+from column_generator import draw, overreaching
+from convergence import Outcome, over_seeds, solved_or_not
+from reference_flash import flash_seconds
+
+MOST_FLASHES = 1000
+
+
+def run(seed: int) -> list[Outcome]:
+    """Solve one seed's column, and then overreach it from nothing."""
+    case = draw(seed)
+    result = solved_or_not(case, case.column)[1] if case.column.specs else None
+    if result is None:
+        return []
+    outcome = solved_or_not(case, overreaching(case, result))[0]
+    if outcome.verdict == "failed":
+        named = outcome.detail.startswith("specs.") and any(
+            word in outcome.detail for word in ("nearest", "limit")
+        )
+        hardware = outcome.detail.startswith(
+            ("sections[", "side_draws.")
+        )  # met, but it floods or drains a draw
+        outcome = outcome._replace(verdict="refused" if named or hardware else "unexplained")
+    return [outcome]
+
+
+def main() -> int:
+    outcomes = over_seeds(run, __doc__, ("refused", "solved"), ("unexplained", "wrong"))
+    seconds = [outcome.seconds for outcome in outcomes if outcome.verdict == "refused"]
+    flashes = np.percentile(seconds, 99) / flash_seconds()
+    print(f"99 % of the refusals take under {flashes:.0f} flashes; target {MOST_FLASHES}")
+    return int(flashes > MOST_FLASHES or any(o.verdict in ("unexplained", "wrong") for o in outcomes))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
