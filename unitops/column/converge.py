@@ -11,7 +11,7 @@ from unitops.column.effort import Effort, step_cost
 from unitops.column.equations import Evaluation
 from unitops.column.failures import no_solution, out_of_reach
 from unitops.column.flooding import worst_flood
-from unitops.column.ladder import from_nothing, promising, settle, swept, travel_steps
+from unitops.column.ladder import from_coarser, from_nothing, promising, settle, swept, travel_steps
 from unitops.column.problem import Problem
 from unitops.column.search import search
 from unitops.column.specs import TOP, TOTAL_REFLUX
@@ -19,8 +19,9 @@ from unitops.column.stages import State
 from unitops.column.stand_in import on_flows_of, reflux_spec
 from unitops.column.survey import Survey
 
-_PATIENCE, _LEAST_STEPS = 400.0, 60
+_PATIENCE, _LEAST_STEPS = 550.0, 60
 """The work that a search may take without closing in, and the Newton steps that it may take in any case."""
+_FEW_SEGMENTS = 12
 _NEAR_MISS = 0.3
 """A miss this small, on the scale of the specifications, may be a coarse mesh's."""
 
@@ -89,6 +90,9 @@ class _Hunt:
             before = effort.work
             with effort.at_most(_first_work(sweeps.cascade)):
                 start = from_nothing(self.problem, sweeps, effort)
+            if start is None:
+                with effort.at_most(_first_work(sweeps.cascade) / 2):
+                    start = from_coarser(self.problem, sweeps.cascade.specs, _FEW_SEGMENTS, effort)
             if start is not None and sweeps.cascade is cascade:
                 yield start
                 return

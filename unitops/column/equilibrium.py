@@ -21,6 +21,8 @@ class MurphreeStages(StageModel):
     efficiency: Array | float = 1.0
     pressure_drop: Array | float = 0.0
     subcooling: float = 0.0
+    as_guess: bool = False
+    """Whether to raise the efficiency where it would pass on more of a component than the vapour brought."""
 
     def closure(self, stages: Stages, coefficients: Any) -> Closure:
         rows = np.empty((*stages.T.shape, stages.flows.shape[-1] + 1))
@@ -33,6 +35,8 @@ class MurphreeStages(StageModel):
             entering_total = total(entering)[..., None]
             # A stage that no vapour enters has nothing to fall short from.
             shortfall = np.where(entering_total > 0, 1 - self.efficiency[:, None], 0.0)
+            if self.as_guess:
+                shortfall = np.minimum(shortfall, entering_total / stages.totals[..., VAPOR, None])
             approach = stages.interface[..., VAPOR, :] - entering / np.maximum(entering_total, 1e-300)
             rows[..., VAPOR, :-1] += shortfall * approach
         return Closure(rows, self.pressure_drop)

@@ -6,6 +6,7 @@ Such a column nearly always has one. The ways to it are tried in the order of th
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -24,7 +25,7 @@ from unitops.column.stand_in import stand_ins
 
 _SETTLED = 0.003
 """Sweeps stop when no mole fraction moves by more than this."""
-_MOST_SEGMENTS = int(__import__("os").environ.get("MS", 40))
+_MOST_SEGMENTS = 40
 
 
 def first_guess(cascade: Cascade) -> State:
@@ -59,21 +60,24 @@ def promising(cascade: Cascade, effort: Effort) -> Iterator[Sweeps]:
 
 
 def from_nothing(problem: Problem, sweeps: Sweeps, effort: Effort) -> Evaluation | None:
-    """The solution of `problem` under the specifications of `sweeps`.
+    """The solution of `problem` under the specifications of `sweeps`."""
+    at = from_coarser(problem, sweeps.cascade.specs, _MOST_SEGMENTS, effort)
+    return _from_sweeps(sweeps, effort) if at is None else at
 
-    A guess from Murphree stages asks far too much of a thin segment, so a fine mesh starts from a coarse one.
+
+def from_coarser(problem: Problem, specs: tuple[Spec, ...], most: int, effort: Effort) -> Evaluation | None:
+    """By way of beds of at most `most` segments, as a guess from Murphree stages asks too much of a thin one.
+
+    None if no bed has more.
     """
-    meshes, specs = [problem], sweeps.cascade.specs
-    while (coarser := meshes[0].coarsened(_MOST_SEGMENTS)) is not meshes[0]:
+    meshes = [problem]
+    while (coarser := meshes[0].coarsened(most)) is not meshes[0]:
         meshes.insert(0, coarser)
     at = _from_sweeps(swept(meshes[0].cascade.with_specs(*specs), effort), effort) if meshes[1:] else None
     for coarse, fine in itertools.pairwise(meshes):
-        at = (
-            None
-            if at is None
-            else settle(fine.cascade.with_specs(*specs), fine.guess_from(coarse, at), effort)
-        )
-    return _from_sweeps(sweeps, effort) if at is None else at
+        if at is not None:
+            at = settle(fine.cascade.with_specs(*specs), fine.guess_from(coarse, at), effort)
+    return at
 
 
 def _from_sweeps(sweeps: Sweeps, effort: Effort) -> Evaluation | None:
@@ -96,7 +100,13 @@ def grown(sweeps: Sweeps, stride: float, effort: Effort) -> Evaluation | None:
     while at is not None and stride > 1:
         stride = max(stride / 2, 1.0)
         wanted, short = shortened(sweeps, stride)
-        at, kept = settle(short.cascade, lengthened(at, kept, wanted), effort), wanted
+        # A front may find no place to rest on one number of stages, and yet on the next.
+        with effort.at_most(
+            math.inf if stride == 1 else (40 + short.cascade.count) * step_cost(short.cascade)
+        ):
+            longer = settle(short.cascade, lengthened(at, kept, wanted), effort)
+        if longer is not None or stride == 1:
+            at, kept = longer, wanted
     return at
 
 
@@ -106,11 +116,11 @@ def settle(cascade: Cascade, state: State | Evaluation, effort: Effort) -> Evalu
         return newton(cascade, state, effort, 12, patience=2)
     if (at := newton(cascade, state, effort, 25, patience=5)) is not None:
         return at
-    if (at := _in_time(cascade, state, effort, 1e-3)) is not None:
+    if (at := in_time(cascade, state, effort)) is not None:
         return at
     if cascade.is_rated and (at := newton(cascade, state, effort, 15, exact=True, patience=4)) is not None:
         return at
-    return _in_time(cascade, state, effort, 1.0)
+    return in_time(cascade, state, effort, 1.0)
 
 
 def travel_steps(cascade: Cascade) -> int:
@@ -118,7 +128,10 @@ def travel_steps(cascade: Cascade) -> int:
     return 80 + 3 * min(cascade.count, 200) // 2
 
 
-def _in_time(cascade: Cascade, state: State | Evaluation, effort: Effort, holdup: float) -> Evaluation | None:
+def in_time(
+    cascade: Cascade, state: State | Evaluation, effort: Effort, holdup: float = 1e-3
+) -> Evaluation | None:
+    """By time steps, the first of them a stage's residence time over `holdup`."""
     local = _locally_controlled(cascade, state if isinstance(state, State) else state.state)
     at = newton(local, state, effort, travel_steps(cascade), holdup, exact=holdup == 1)
     return None if at is None else newton(cascade, at, effort, 15, 1e-10)

@@ -125,14 +125,19 @@ class Line:
             ):
                 yield place
 
-    def _unexplored(self) -> Iterator[float]:
-        """The middle of a wide stretch beside a gap nearly as small as any, where a hump may cross zero."""
+    def _unexplored(self) -> Iterator[float | None]:
+        """Where a peak may cross zero between two points: at a corner, or in the middle of a wide stretch."""
         least = min((abs(point.gap) for point in self.known if point.gap), default=0.0)
-        for low, high in itertools.pairwise(self.points):
+        pairs = sorted(itertools.pairwise(self.known), key=lambda pair: min(abs(point.gap) for point in pair))
+        for low, high in pairs:
             nearer, further = sorted([abs(low.gap), abs(high.gap)])
-            is_hopeful = nearer < 3 * least and further > 1.5 * nearer
-            if is_hopeful and high.place - low.place > 0.6 and high.place <= self.bounds[1]:
-                yield (low.place + high.place) / 2
+            if not nearer or high.place > self.bounds[1]:
+                continue
+            if nearer < 10 * least or further > 3 * nearer:
+                yield self._corner(low, high)
+            middle, rise = (low.place + high.place) / 2, 1.5 if nearer < 3 * least else 30.0
+            if further > rise * nearer and self.is_new(middle, 0.2):
+                yield middle
 
     def _corner(self, low: Point, high: Point, *others: Point) -> float | None:
         corners = (corner for point in (*others, low, high) for corner in point.corners)

@@ -33,7 +33,7 @@ def search(survey: Survey, start: Evaluation, *, widely: bool) -> Iterator[Evalu
         held, sought = sorted(specs, key=lambda spec: (not spec.sets_flows, not _is_axis(spec)))
         steps = _holding(survey, held, sought, start, widely)
     else:
-        steps = _either_way(survey, start, widely)
+        steps = _two_separations(survey, start, widely)
     return (at for at in steps if at is not None and survey.note(at).arrived)
 
 
@@ -58,19 +58,35 @@ def _holding(survey: Survey, held: Spec, sought: Spec, start: Evaluation, widely
             return
 
 
-def _either_way(survey: Survey, start: Evaluation, widely: bool) -> Steps:
-    """Of two separations, the top rate meets one and the reflux the other. Either may be the first."""
+def _two_separations(survey: Survey, start: Evaluation, widely: bool) -> Steps:
+    """From `start`, and if `widely` from other cuts and refluxes too."""
     yield _leap(survey, start)
-    for base, wide in _bases(survey, start) if widely else [(start, False)]:
-        if base is not start:
-            yield _leap(survey, base)
-        gaps, beside = survey.note(base).gaps, survey.top_rate.spec(survey.top_rate.place(base) + PROBE)
-        probed = moved(survey, beside, (survey.reflux.kept(base),), base)
-        hold = np.ones(2) if probed is None else np.abs(survey.note(probed).gaps - gaps)
-        first, second = (survey.cascade.specs[index] for index in np.argsort(-hold / (np.abs(gaps) + PROBE)))
-        yield from _in_turns(
-            survey, _holding(survey, first, second, base, wide), _holding(survey, second, first, base, wide)
-        )
+    base = _at_best_share(survey, start) if widely else start
+    bases = [start] if base is start else [base, start]
+    yield from _in_turns(survey, *(_either_way(survey, at, leap=at is not start) for at in bases))
+    if not widely:
+        return
+    if survey.nearest is not None and survey.nearest.miss < 0.3 * survey.note(base).miss:
+        yield from _either_way(survey, survey.nearest.at)
+    if (best := _at_best_reflux(survey, base)) is not base:
+        yield from _either_way(survey, best)
+    yield from _either_way(survey, base, leap=False, widely=True)
+    for shift in (1.5, -1.2):
+        reflux = survey.reflux.spec(min(survey.reflux.place(base) + shift, survey.reflux.most))
+        if (there := moved(survey, reflux, (survey.top_rate.kept(base),), base)) is not None:
+            yield from _either_way(survey, there, widely=True)
+
+
+def _either_way(survey: Survey, base: Evaluation, *, leap: bool = True, widely: bool = False) -> Steps:
+    """The top rate meets one separation and the reflux the other: first the one it has the better hold on."""
+    yield _leap(survey, base) if leap else None
+    gaps, beside = survey.note(base).gaps, survey.top_rate.spec(survey.top_rate.place(base) + PROBE)
+    probed = moved(survey, beside, (survey.reflux.kept(base),), base)
+    hold = np.ones(2) if probed is None else np.abs(survey.note(probed).gaps - gaps)
+    first, second = (survey.cascade.specs[index] for index in np.argsort(-hold / (np.abs(gaps) + PROBE)))
+    yield from _in_turns(
+        survey, _holding(survey, first, second, base, widely), _holding(survey, second, first, base, widely)
+    )
 
 
 def _leap(survey: Survey, at: Evaluation) -> Evaluation | None:
@@ -89,23 +105,6 @@ def _in_turns(survey: Survey, *searches: Steps) -> Steps:
             if effort.work > until:
                 waiting.append(steps)
                 break
-
-
-def _bases(survey: Survey, start: Evaluation) -> Iterator[tuple[Evaluation, bool]]:
-    """Solutions to search from, and whether to do so widely."""
-    base = _at_best_share(survey, start)
-    yield base, False
-    if survey.nearest is not None and survey.nearest.miss < 0.3 * survey.note(base).miss:
-        yield survey.nearest.at, False
-    if base is not start:
-        yield start, False
-    if (best := _at_best_reflux(survey, base)) is not base:
-        yield best, False
-    yield base, True
-    for shift in (1.5, -1.2):
-        reflux = survey.reflux.spec(min(survey.reflux.place(base) + shift, survey.reflux.most))
-        if (there := moved(survey, reflux, (survey.top_rate.kept(base),), base)) is not None:
-            yield there, True
 
 
 def _at_best_share(survey: Survey, start: Evaluation) -> Evaluation:

@@ -66,7 +66,7 @@ def shortened(sweeps: Sweeps, stride: float) -> tuple[Index, Sweeps]:
     groups = [
         *cascade.groups[: inner.start],
         *(
-            [Group(inner, MurphreeStages(efficiency[inner], drops[inner]))]
+            [Group(inner, MurphreeStages(efficiency[inner], drops[inner], as_guess=True))]
             if inner.stop > inner.start
             else []
         ),

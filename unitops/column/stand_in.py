@@ -79,7 +79,7 @@ def likely_shares(cascade: Cascade) -> list[float]:
     wanted = [spec for spec in cascade.specs if not spec.sets_flows]
     spread = [0.5, 0.85, 0.15, 0.97, 0.03]
     if not wanted:
-        return spread[:3]
+        return spread
     middle = [ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5)][2 - len(cascade.specs) :]
     sweeps = Sweeps(cascade.with_specs(*middle))
     ln_k, drop = np.log(sweeps.k_values[0]), calibrated(sweeps.cascade).P[-1, LIQUID] / cascade.pressure

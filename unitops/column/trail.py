@@ -16,7 +16,7 @@ from unitops.column.axes import Axis
 from unitops.column.effort import step_cost
 from unitops.column.equations import Evaluation
 from unitops.column.front import Front
-from unitops.column.ladder import from_nothing, swept, travel_steps
+from unitops.column.ladder import from_nothing, in_time, swept, travel_steps
 from unitops.column.line import Line, Point
 from unitops.column.newton import TOLERANCE, newton
 from unitops.column.specs import Spec
@@ -65,7 +65,7 @@ def moved(survey: Survey, flow: Spec, held: tuple[Spec, ...], near: Evaluation) 
     if (at := survey.known.get(key := (flow, *held))) is not None:
         return at
     cascade, effort = survey.cascade.with_specs(*held, flow), survey.effort
-    if flow.kind != "rate" or abs(float(flow.measure(near.ends)) - flow.goal) < _NEAR_SHARE:
+    if is_near := flow.kind != "rate" or abs(float(flow.measure(near.ends)) - flow.goal) < _NEAR_SHARE:
         at = newton(cascade, near, effort, 10, patience=1)
     if at is None and not effort.spent:
         if cascade.separations:
@@ -75,6 +75,9 @@ def moved(survey: Survey, flow: Spec, held: tuple[Spec, ...], near: Evaluation) 
         elif not (sweeps := swept(cascade, effort)).is_surely_starved:
             with effort.at_most(travel_steps(cascade) * step_cost(cascade)):
                 at = from_nothing(survey.problem, sweeps, effort)
+            if at is None and is_near:
+                with effort.at_most(travel_steps(cascade) * step_cost(cascade) / 2):
+                    at = in_time(cascade, near, effort)
     if at is not None and not cascade.separations:  # a separation can be met on several branches
         survey.known[key] = at
     return at
