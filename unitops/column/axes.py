@@ -1,4 +1,4 @@
-"""The flows by which a search can move a solved column: its top rate and its reflux."""
+"""The flows by which a search can move a solved column: its top rate, its reflux and its boil-up."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from unitops.column.cascade import Cascade
 from unitops.column.equations import Evaluation
 from unitops.column.line import Line
 from unitops.column.specs import BOTTOM, TOP, Spec
-from unitops.column.stand_in import BESIDE_CUT, likely_shares, reflux_spec, top_rate
+from unitops.column.stand_in import BESIDE_CUT, boilup_spec, likely_shares, reflux_spec, top_rate
 
 _MOST_REFLUX, _LEAST_SHARE = 300.0, 1e-4
 """In multiples of the feed. What takes more reflux, or less of a product, counts as out of reach."""
@@ -102,3 +102,16 @@ class Reflux(Axis):
         landmarks = [self.place(start) + shift for shift in (-1.0, 1.5, -2.5)]
         bounds = math.log(_LEAST_REFLUX_RATIO), min(most, self.most)
         return Line(bounds, 0.25, landmarks if widely else None)
+
+
+class Boilup(Axis):
+    """The boil-up ratio: all that is left to move at total reflux."""
+
+    def place(self, at: Evaluation) -> float:
+        return float(at.state.ratios[BOTTOM])
+
+    def spec(self, place: float) -> Spec:
+        return boilup_spec(place)
+
+    def line(self, start: Evaluation, *, widely: bool) -> Line:
+        return Line((math.log(_LEAST_REFLUX_RATIO), math.log(_MOST_REFLUX)), 0.25, () if widely else None)

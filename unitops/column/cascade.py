@@ -100,6 +100,10 @@ class Cascade:
         """How many of the specifications ask for more than flows."""
         return sum(not spec.sets_flows for spec in self.specs)
 
+    @property
+    def at_total_reflux(self) -> bool:
+        return any(spec.is_total_reflux for spec in self.specs)
+
     def undrawn(self, totals: Array) -> Array:
         """The share of each leaving phase that the side draws leave."""
         return np.asarray(1 - np.minimum(self.draws / totals, MOST_DRAWN))

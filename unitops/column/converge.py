@@ -14,7 +14,7 @@ from unitops.column.flooding import worst_flood
 from unitops.column.ladder import from_coarser, from_nothing, promising, settle, swept, travel_steps
 from unitops.column.problem import Problem
 from unitops.column.search import search
-from unitops.column.specs import TOP, TOTAL_REFLUX
+from unitops.column.specs import TOP
 from unitops.column.stages import State
 from unitops.column.stand_in import on_flows_of, reflux_spec
 from unitops.column.survey import Survey
@@ -137,7 +137,7 @@ def _first_work(cascade: Cascade) -> float:
     """What a solve from nothing may take. Flows with no rate among them are better sought by way of one."""
     if not cascade.specs:
         return math.inf
-    has_rate = any(spec.kind == "rate" or spec.value == TOTAL_REFLUX for spec in cascade.specs)
+    has_rate = cascade.at_total_reflux or any(spec.kind == "rate" for spec in cascade.specs)
     return (100 + travel_steps(cascade) if has_rate else 50) * step_cost(cascade)
 
 

@@ -59,7 +59,9 @@ def solve_plan(plan: Plan, start: object = None) -> Solution:
         except SolveError:
             # Far above flooding the equations may have no solution, and the flood is the better message.
             if not problem.cascade.separations:
-                check_flooding(problem, evaluate(problem.cascade, first_guess(problem.cascade)), beyond=1.3)
+                guess = first_guess(problem.cascade)
+                if guess.flows.max() < 1e12 * plan.fed.sum():  # a guess at total reflux can run away
+                    check_flooding(problem, evaluate(problem.cascade, guess), beyond=1.3)
             raise
         check_flooding(solution.problem, solution.at, beyond=1.3)  # no mesh would cure that
         solution, unsettled = _refined(solution, effort)

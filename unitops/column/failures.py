@@ -9,9 +9,10 @@ import numpy as np
 from thermo_adapters.errors import SolveError
 from unitops.column.cascade import NO_VAPOR, Cascade
 from unitops.column.equations import Evaluation
+from unitops.column.flooding import worst_flood
 from unitops.column.problem import Problem
 from unitops.column.simplified import calibrated
-from unitops.column.specs import BOTTOM, TOP, TOTAL_REFLUX, Spec
+from unitops.column.specs import BOTTOM, TOP, Spec
 from unitops.column.stages import LIQUID, VAPOR
 from unitops.column.survey import Attempt
 
@@ -35,10 +36,10 @@ def out_of_reach(problem: Problem, nearest: Attempt) -> SolveError:
             ("reflux ratio", TOP, cascade.has_condenser),
             ("boil-up ratio", BOTTOM, cascade.has_reboiler),
         )
-        if there
+        if there and not (end == TOP and cascade.at_total_reflux)
     ]
-    words += f" ({', '.join(ratios)})."
-
+    floods = ", at which the column would flood" if worst_flood(problem, at) > 1 else ""
+    words += f" ({', '.join(ratios)}{floods})."
     return SolveError(f"{words} {_advice(problem, at, spec)}", "specs", spec.name)
 
 
@@ -68,7 +69,7 @@ def _shortage(problem: Problem, at: Evaluation) -> str | None:
     """The product, or else the flow inside the column, that is all but gone."""
     little = 0.01 * problem.cascade.fed.sum()
     for end, product in ((TOP, "top"), (BOTTOM, "bottom")):
-        if at.ends[end].flows.sum() < little and at.ends[TOP].ln_ratio < np.log(TOTAL_REFLUX / 2):
+        if at.ends[end].flows.sum() < little and not (end == TOP and problem.cascade.at_total_reflux):
             return f"the {product} product"
     onward = at.onward
     onward[0, VAPOR] = onward[-1, LIQUID] = np.inf

@@ -51,10 +51,9 @@ class Front:
         for stage, weights in (spliced, blended) if is_far else (blended, spliced):
             values = light.state.values + weights[:, None] * (heavy.state.values - light.state.values)
             guess = State(values, light.state.ratios + share * (heavy.state.ratios - light.state.ratios))
-            wanted = float(first[stage] + weights[stage + 1] * (second[stage] - first[stage]))
-            control = Spec("front", stage + 1, "mole_fraction", wanted, self._component)
-            if (
-                at := newton(held.with_specs(*held.specs, control), guess, effort, 20, patience=3)
-            ) is not None:
+            wanted = np.clip(first[stage] + weights[stage + 1] * (second - first)[stage], 1e-12, 1 - 1e-12)
+            control = Spec("front", stage + 1, "mole_fraction", float(wanted), self._component)
+            at = newton(held.with_specs(*held.specs, control), guess, effort, 20, patience=3)
+            if at is not None:
                 return at._replace(ends={end: at.ends[end] for end in (TOP, BOTTOM)})
         return None

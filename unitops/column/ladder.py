@@ -101,9 +101,8 @@ def grown(sweeps: Sweeps, stride: float, effort: Effort) -> Evaluation | None:
         stride = max(stride / 2, 1.0)
         wanted, short = shortened(sweeps, stride)
         # A front may find no place to rest on one number of stages, and yet on the next.
-        with effort.at_most(
-            math.inf if stride == 1 else (40 + short.cascade.count) * step_cost(short.cascade)
-        ):
+        steps = math.inf if stride == 1 else 40 + short.cascade.count
+        with effort.at_most(steps * step_cost(short.cascade)):
             longer = settle(short.cascade, lengthened(at, kept, wanted), effort)
         if longer is not None or stride == 1:
             at, kept = longer, wanted

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unitops.column.axes import PROBE, Axis
+from unitops.column.axes import PROBE, Axis, Boilup
 from unitops.column.effort import step_cost
 from unitops.column.equations import Evaluation
 from unitops.column.line import Point
@@ -29,6 +29,9 @@ def search(survey: Survey, start: Evaluation, *, widely: bool) -> Iterator[Evalu
     specs = survey.cascade.specs
     if len(specs) == 1:
         steps = along(survey, survey.top_rate, (), specs[0], start, widely=widely)
+    elif survey.cascade.at_total_reflux:
+        sought, held = sorted(specs, key=lambda spec: spec.is_total_reflux)
+        steps = along(survey, Boilup(), (held,), sought, start, widely=widely)
     elif survey.cascade.separations < 2:
         held, sought = sorted(specs, key=lambda spec: (not spec.sets_flows, not _is_axis(spec)))
         steps = _holding(survey, held, sought, start, widely)

@@ -11,7 +11,7 @@ from thermo_adapters import SolveError, Stream
 from thermo_adapters.arrays import Array
 from unitops.column.cascade import Cascade
 from unitops.column.equations import passed_shares
-from unitops.column.specs import TOP, TOTAL_REFLUX, Spec
+from unitops.column.specs import TOP, Spec
 from unitops.column.stages import LIQUID, VAPOR, State, normalized, total
 
 _MOST_KELVIN_PER_SWEEP = 40.0
@@ -245,9 +245,7 @@ class Sweeps:
         self.starved = bool(totals[1:, VAPOR].min() <= 0 or totals[:-1, LIQUID].min() <= 0)
         totals += cascade.draws
         self._keep_flowing()
-        self._distillate = (
-            0.0 if any(spec.value == TOTAL_REFLUX for spec in cascade.specs) else float(top_rate)
-        )
+        self._distillate = 0.0 if cascade.at_total_reflux else float(top_rate)
         if cascade.has_reboiler:
             totals[-1, LIQUID] = ends[1]
             self.ratios[-1] = np.log(totals[-1, VAPOR] / ends[1])

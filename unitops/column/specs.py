@@ -121,6 +121,10 @@ class Spec:
         return self.kind in ("ratio", "rate", "duty")
 
     @property
+    def is_total_reflux(self) -> bool:
+        return self.value == TOTAL_REFLUX
+
+    @property
     def tolerance(self) -> float:
         """The gap that counts as met where no unknown has a hold on it, as at an azeotrope."""
         return 1e-9 if self.sets_flows or self.kind == "mass_rate" else 3e-7

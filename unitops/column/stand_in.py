@@ -29,8 +29,21 @@ def reflux_spec(ln_ratio: float) -> Spec:
     return Spec("reflux_ratio", TOP, "ratio", float(np.exp(ln_ratio)))
 
 
+def boilup_spec(ln_ratio: float) -> Spec:
+    """The same of the boil-up ratio."""
+    return Spec("boilup_ratio", BOTTOM, "ratio", float(np.exp(ln_ratio)))
+
+
+def _at_total_reflux(cascade: Cascade, ln_boilup: float) -> Cascade:
+    return cascade.with_specs(
+        *(spec if spec.is_total_reflux else boilup_spec(ln_boilup) for spec in cascade.specs)
+    )
+
+
 def on_flows_of(cascade: Cascade, state: State) -> Cascade:
-    """The cascade with the reflux ratio and the bottom rate of `state`."""
+    """The cascade with the reflux ratio and the bottom rate of `state`; at total reflux, its boil-up."""
+    if cascade.at_total_reflux:
+        return _at_total_reflux(cascade, state.ratios[BOTTOM])
     share = 1 - state.flows[-1, LIQUID].sum() / (cascade.fed.sum() - cascade.draws[:-1].sum())
     reflux = reflux_spec(state.ratios[TOP])
     return cascade.with_specs(
@@ -45,6 +58,9 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
         yield cascade
         if not kept:
             return
+    if cascade.at_total_reflux:
+        yield _at_total_reflux(cascade, 0.0)
+        return
     rates = [spec for spec in kept if spec.kind == "rate"]
     if rates and len(kept) == len(cascade.specs):
         # Exactly at a sharp cut the profiles are all but undetermined. Beside it they are not.

@@ -125,3 +125,15 @@ def test_a_recovery_near_one_is_shown_in_full_beside_a_side_draw(column, feed):
     specs = {"reflux_ratio": 1, "top_recovery": {"ethanol": 0.9999999}}
     with pytest.raises(SolveError, match=r"ethanol: 0\.9999999 cannot be met"):
         column.replace(specs=specs, side_draws={"cut": {"at": 20, "rate": 2}}).solve(feed=feed)
+
+
+def test_a_nearest_value_at_a_reflux_that_floods_says_so(column, feed):
+    with pytest.raises(SolveError, match=r"nearest reached is 0\.9.*at which the column would flood"):
+        column.replace(specs={"top_rate": "20 kmol/h", "top_mole_fraction": {"methanol": 0.99999}}).solve(
+            feed=feed
+        )
+
+
+def test_too_little_heat_for_total_reflux_is_not_called_a_flood(column, feed):
+    with pytest.raises(SolveError, match=r"^specs\.reboiler_duty: 1 W cannot be met.*runs out"):
+        column.replace(specs={"reflux_ratio": "total", "reboiler_duty": 1.0}).solve(feed=feed)
