@@ -17,7 +17,7 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from reference_flash import cpu_seconds, flash_seconds
+from reference_flash import cpu_seconds, flash_seconds, in_flashes
 
 from thermo_adapters import System
 from unitops import Column, DistillationTray
@@ -127,30 +127,30 @@ def main() -> int:
     gasoline = System(ALKANES, model="PR").stream(flows=[100 / 36] * 10, P="8 bar", vapor_fraction=0)
     debutanizer = column_of(50, pressure="8 bar", specs={"reflux_ratio": 2, "top_rate": "40 kmol/h"})
 
-    flash = flash_seconds()
-    cold = cpu_seconds(lambda: column.solve(feed=feed), 31)
-    warm = cpu_seconds(lambda: changed.solve(feed=feed, start=solved), 31)
+    cold = in_flashes(lambda: column.solve(feed=feed), 31)
+    warm = in_flashes(lambda: changed.solve(feed=feed, start=solved), 31)
     memory = [peak_megabytes(lambda unit=unit: unit.solve(feed=feed)) for unit in (column, middling, tall)]
     rows = [
-        ("From scratch, in flashes", cold / flash, 10),
-        ("Warm start, in flashes", warm / flash, 5),
-        ("300 trays over 30, time", cpu_seconds(lambda: tall.solve(feed=feed), 5) / cold, 15),
+        ("From scratch, in flashes", cold, 10),
+        ("Warm start, in flashes", warm, 5),
+        ("300 trays over 30, time", in_flashes(lambda: tall.solve(feed=feed), 5) / cold, 15),
         ("300 trays over 150, memory", memory[2] / memory[1], 2.2),
         (
             "10 components, 50 trays, PR, in flashes",
-            cpu_seconds(lambda: debutanizer.solve(feed=gasoline), 5) / flash,
+            in_flashes(lambda: debutanizer.solve(feed=gasoline), 5),
             150,
         ),
         ("Whole process, s", seconds, 3),
         ("Whole process, MB", megabytes, 400),
     ]
-    print(f"Flash {1000 * flash:.1f} ms; from scratch {1000 * cold:.1f} ms; warm {1000 * warm:.1f} ms")
+    print(f"Flash {1000 * flash_seconds():.1f} ms; a warm start takes {warm / cold:.2f} of a cold one")
     print("Peak MB for 30, 150 and 300 trays: {:.1f}, {:.1f}, {:.1f}".format(*memory))
     if biosteam:
         output = subprocess.run([biosteam, "-c", BIOSTEAM], capture_output=True, text=True, check=True).stdout
         theirs, rate, purity = map(float, output.split()[-3:])
-        print(f"BioSTEAM {theirs:.2f} s ({rate:.1f} kmol/h at {purity:.3f}): {theirs / cold:.0f} times ours")
-        rows.append(("From scratch over BioSTEAM", cold / theirs, 1 / 20))
+        ours = cpu_seconds(lambda: column.solve(feed=feed), 31)
+        print(f"BioSTEAM {theirs:.2f} s ({rate:.1f} kmol/h at {purity:.3f}): {theirs / ours:.0f} times ours")
+        rows.append(("From scratch over BioSTEAM", ours / theirs, 1 / 20))
     for name, figure, target in rows:
         print(f"{name:42}{figure:9.3g}   target {target:<6g}{'' if figure <= target else 'MISSED'}")
     return int(any(figure > target for _, figure, target in rows))

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 from column_generator import Case, draw, respecified
+from reference_flash import flash_seconds
 
 from thermo_adapters import SolveError
 
@@ -27,6 +28,8 @@ class Outcome(NamedTuple):
     specs: str
     verdict: str
     seconds: float
+    flashes: float
+    """The same time, over that of a flash taken straight afterwards."""
     iterations: int
     detail: str = ""
 
@@ -91,7 +94,9 @@ def solved_or_not(case: Case, column):
         detail = "; ".join(faults(column, case.feeds, result))
         verdict = "wrong" if detail else "solved"
     specs, iterations = "+".join(column.specs) or "none", result.iterations if result else 0
-    return Outcome(case.seed, case.family, specs, verdict, seconds, iterations, detail), result
+    return Outcome(
+        case.seed, case.family, specs, verdict, seconds, seconds / flash_seconds(3), iterations, detail
+    ), result
 
 
 def run(seed: int) -> list[Outcome]:
@@ -117,9 +122,14 @@ def over_seeds(work, description: str, good: tuple[str, ...], bad: tuple[str, ..
                 if outcome.verdict in bad or outcome.seconds > 10:
                     print(*outcome, flush=True)
     verdicts = Counter(outcome.verdict for outcome in outcomes)
-    seconds = np.percentile([o.seconds for o in outcomes if o.verdict == good[0]], [50, 90, 99, 100])
     print(f"{len(outcomes)} columns: " + ", ".join(f"{verdicts[v]} {v}" for v in (*good, *bad)))
-    print("Seconds to be {}: median {:.2f}, 90 % {:.2f}, 99 % {:.1f}, most {:.1f}".format(good[0], *seconds))
+    for unit in ("seconds", "flashes"):
+        times = np.percentile([getattr(o, unit) for o in outcomes if o.verdict == good[0]], [50, 90, 99, 100])
+        print(
+            "To be {}, in {}: median {:.3g}, 90 % {:.3g}, 99 % {:.4g}, most {:.4g}".format(
+                good[0], unit, *times
+            )
+        )
     return outcomes
 
 

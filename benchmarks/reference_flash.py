@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 import time
 from collections.abc import Callable
 from functools import cache
@@ -45,6 +46,11 @@ def flash_seconds(repeats: int = 31) -> float:
     """The processor time of one bubble-point flash of methanol, ethanol and water (NRTL) at 1 atm."""
     flasher = _flasher()
     return cpu_seconds(lambda: flasher.flash(P=101325.0, VF=0.0, zs=[0.3, 0.2, 0.5]), repeats)
+
+
+def in_flashes(work: Callable[[], object], repeats: int = 15) -> float:
+    """The median time of `work` over that of a flash, taken in turns: a machine's speed drifts."""
+    return statistics.median(cpu_seconds(work, 1) / flash_seconds(1) for _ in range(repeats))
 
 
 if __name__ == "__main__":

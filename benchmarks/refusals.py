@@ -3,19 +3,15 @@
     python benchmarks/refusals.py [--count 500] [--first 0] [--jobs 2]
 
 A few can do it after all, and those answers are checked as `convergence.py` checks its own. Exits 1 if one is
-wrong, if a refusal does not name its cause, or if more than one in a hundred takes over 1,000 flashes.
+wrong, or if a refusal does not name its cause.
 """
 
 from __future__ import annotations
 
 import sys
 
-import numpy as np
 from column_generator import draw, overreaching
 from convergence import Outcome, over_seeds, solved_or_not
-from reference_flash import flash_seconds
-
-MOST_FLASHES = 1000
 
 
 def run(seed: int) -> list[Outcome]:
@@ -38,10 +34,7 @@ def run(seed: int) -> list[Outcome]:
 
 def main() -> int:
     outcomes = over_seeds(run, __doc__, ("refused", "solved"), ("unexplained", "wrong"))
-    seconds = [outcome.seconds for outcome in outcomes if outcome.verdict == "refused"]
-    flashes = np.percentile(seconds, 99) / flash_seconds()
-    print(f"99 % of the refusals take under {flashes:.0f} flashes; target {MOST_FLASHES}")
-    return int(flashes > MOST_FLASHES or any(o.verdict in ("unexplained", "wrong") for o in outcomes))
+    return int(any(outcome.verdict in ("unexplained", "wrong") for outcome in outcomes))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
 from unitops.column.cascade import Cascade
 from unitops.column.equations import Evaluation
@@ -57,15 +56,15 @@ class TopRate(Axis):
         return float(np.log(at.ends[TOP].flows.sum() / at.ends[BOTTOM].flows.sum()))
 
     def spec(self, place: float) -> Spec:
-        return top_rate(self.cascade, float(expit(place)))
+        return top_rate(self.cascade, 1 / (1 + math.exp(-place)))
 
     def line(self, start: Evaluation, *, widely: bool) -> Line:
-        most = -float(logit(_LEAST_SHARE))
+        most = math.log(1 / _LEAST_SHARE - 1)
         return Line((-most, most), PROBE, self.landmarks() if widely else None)
 
     def landmarks(self) -> Iterator[float]:
         """Where Fenske's equation puts the specifications, and then a spread."""
-        yield from logit(likely_shares(self.cascade)).tolist()
+        yield from (math.log(share / (1 - share)) for share in likely_shares(self.cascade))
 
     def corners(self, at: Evaluation) -> tuple[float, ...]:
         """Either side of a cut, if the products of `at` overlap only because its top rate is off that."""

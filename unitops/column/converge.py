@@ -116,7 +116,10 @@ class _Hunt:
         """A near miss counts only once a finer mesh misses alike."""
         for _ in range(4):
             coarse, survey, before = self.problem, self.survey, self.survey.nearest
-            if before is None or before.arrived or (finer := coarse.refined()) is coarse:
+            if before is not None and before.arrived:  # and was rejected
+                close = sorted(survey.close, key=lambda attempt: attempt.miss)
+                before = next((attempt for attempt in close if is_acceptable(coarse, attempt.at)), None)
+            if before is None or (finer := coarse.refined()) is coarse:
                 return
             if before.miss > _NEAR_MISS and not survey.straddled:
                 return

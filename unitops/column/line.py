@@ -18,7 +18,7 @@ _APART = 0.15
 """A landmark nearer than this to a known place adds nothing."""
 _AT_EDGE = 4e-3
 _FEW_FAILURES, _MOST_FAILURES = 2, 8
-_MOST_DIP_STEPS = 6
+_MOST_DIP_STEPS, _MOST_CORNERS = 6, 8
 
 
 class Point(NamedTuple):
@@ -47,6 +47,7 @@ class Line:
         self.points: list[Point] = []
         self._reach: dict[float, float] = {}
         """For each failure, how far it was from the nearest point known then."""
+        self._corners: set[float | None] = set()
         self._failures = self._dip_steps = 0
         self._overshoot = 1.0
         """Secants fall short on a curve that flattens out, so each is stretched more than the last."""
@@ -141,7 +142,12 @@ class Line:
 
     def _corner(self, low: Point, high: Point, *others: Point) -> float | None:
         corners = (corner for point in (*others, low, high) for corner in point.corners)
-        return next((c for c in corners if low.place < c < high.place and self.is_new(c, 1e-4)), None)
+        # Where a cut is not really sharp, each new point sees its corner a little further on.
+        if sum(point.place in self._corners for point in self.points) >= _MOST_CORNERS:
+            return None
+        found = next((c for c in corners if low.place < c < high.place and self.is_new(c, 1e-4)), None)
+        self._corners.add(found)
+        return found
 
     def _between(self, low: Point, high: Point) -> float | None:
         """In a bracket: a corner, a secant, or the middle if the last step did little."""

@@ -109,6 +109,7 @@ def chord_steps(
     """Steps on one Jacobian, with Anderson's acceleration. Returns the last point, solved, and stalled."""
     sizes = np.concatenate([jacobian.sizes.ravel(), np.ones(len(at.state.ratios))])
     steps, reached = [], []
+    errors: list[float] = []
     for count in range(14):
         steps.append(step)
         reached.append(np.concatenate([at.state.values.ravel(), at.state.ratios]) / sizes + step)
@@ -117,8 +118,13 @@ def chord_steps(
             step = step + weights @ (np.array(reached[:-1]) - reached[-1])
             if np.abs(step).max() > _CHORD_RANGE:
                 return at, False, False
-        at = evaluate(cascade, advanced(at.state, jacobian.sizes, step))
+        # The coefficients move by less than the tolerance in a last step, so they need not be found again.
+        is_last = count > 1 and errors[-1] * max(errors[-1] / errors[-2], 0.03) < TOLERANCE / 3
+        at = evaluate(
+            cascade, advanced(at.state, jacobian.sizes, step), None, at.coefficients if is_last else None
+        )
         error = jacobian.error(cascade, at)
+        errors.append(float(np.abs(error).max()))
         if _is_solved(cascade, at, error):
             return at, True, False
         step = jacobian.step(error)

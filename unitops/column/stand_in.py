@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import expit, logit
 
 from thermo_adapters.arrays import Array
 from unitops.column.cascade import Cascade
@@ -64,7 +63,8 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
     rates = [spec for spec in kept if spec.kind == "rate"]
     if rates and len(kept) == len(cascade.specs):
         # Exactly at a sharp cut the profiles are all but undetermined. Beside it they are not.
-        beside = rates[0].aimed_at(float(expit(logit(rates[0].goal) + BESIDE_CUT)))
+        share = rates[0].goal
+        beside = rates[0].aimed_at(share + BESIDE_CUT * share * (1 - share))
         yield cascade.with_specs(*(beside if spec is rates[0] else spec for spec in kept))
     if rates and len(cascade.specs) == 2:
         share = rates[0].goal if rates[0].end == TOP else 1 - rates[0].goal

@@ -46,6 +46,8 @@ class Survey:
         self.known: dict[tuple[Spec, ...], Evaluation] = {}
         """Solutions by their flows: the one that was moved, and then any that was held."""
         self.nearest: Attempt | None = None
+        self.close: list[Attempt] = []
+        """The very near misses."""
         self.record = math.inf
         """The last miss that halved the one before."""
         self.straddled = False
@@ -59,6 +61,8 @@ class Survey:
         attempt, nearest = Attempt(at, gaps, missed, off_flows and self.cascade.separations > 0), self.nearest
         if nearest is None or (attempt.strays, attempt.miss) < (nearest.strays, nearest.miss):
             self.nearest = attempt
+        if attempt.miss < 0.02 and not attempt.arrived:
+            self.close.append(attempt)
         if attempt.miss < 0.5 * self.record:
             self.record = attempt.miss
             self.encourage()

@@ -19,6 +19,7 @@ HARD = {
     "a purity that falls towards a dry tray, and is met the other way": 1550,
     "two purities that Fenske puts at the wrong cut": 1773,
     "a middle component at both ends": 3106,
+    "a cut that looks sharp from every point, and is not": 412,
     "a top product at the azeotrope, whatever its rate": 1242,
 }
 
