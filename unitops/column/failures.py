@@ -25,11 +25,10 @@ def out_of_reach(problem: Problem, nearest: Attempt) -> SolveError:
     missed = list(itertools.compress(zip(cascade.specs, nearest.gaps, strict=True), nearest.missed))
     (spec, gap), *others = missed or [(cascade.specs[0], 0.0)]
     # flowsheets.priming tells a costly search from a quick refusal by the word "nearest".
-    words = f"{spec.shown} cannot be met. The nearest reached is {spec.aimed_at(spec.goal + gap).shown}"
+    words = "{} cannot be met. The nearest reached is {}".format(*_asked_and_reached(spec, gap))
     for other, other_gap in others:
-        words += (
-            f", with {other.name} at {other.aimed_at(other.goal + other_gap).shown} instead of {other.shown}"
-        )
+        asked, reached = _asked_and_reached(other, other_gap)
+        words += f", with {other.name} at {reached} instead of {asked}"
     ratios = [
         f"{ratio} {np.exp(at.ends[end].ln_ratio):.3g}"
         for ratio, end, there in (
@@ -41,6 +40,14 @@ def out_of_reach(problem: Problem, nearest: Attempt) -> SolveError:
     floods = ", at which the column would flood" if worst_flood(problem, at) > 1 else ""
     words += f" ({', '.join(ratios)}{floods})."
     return SolveError(f"{words} {_advice(problem, at, spec)}", "specs", spec.name)
+
+
+def _asked_and_reached(spec: Spec, gap: float) -> tuple[str, str]:
+    """With enough digits to tell them apart."""
+    both = spec, spec.aimed_at(spec.goal + gap)
+    if both[0].shown == both[1].shown:
+        return both[0].in_full, both[1].in_full
+    return both[0].shown, both[1].shown
 
 
 def _advice(problem: Problem, at: Evaluation, spec: Spec) -> str:

@@ -137,5 +137,10 @@ class Spec:
         return f"{self.value:.6g}{_UNITS.get(self.kind, '')}"
 
     @property
+    def in_full(self) -> str:
+        """The value, with all the digits that a solution has."""
+        return f"{self.value:.12g}{_UNITS.get(self.kind, '')}"
+
+    @property
     def _is_logit(self) -> bool:
         return self.kind == "mole_fraction" or (self.kind == "recovery" and self.only_ends)

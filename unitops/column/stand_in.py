@@ -61,15 +61,14 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
         yield _at_total_reflux(cascade, 0.0)
         return
     rates = [spec for spec in kept if spec.kind == "rate"]
-    if rates and len(kept) == len(cascade.specs):
-        # Exactly at a sharp cut the profiles are all but undetermined. Beside it they are not.
-        share = rates[0].goal
-        beside = rates[0].aimed_at(share + BESIDE_CUT * share * (1 - share))
-        yield cascade.with_specs(*(beside if spec is rates[0] else spec for spec in kept))
+    if rates and not cascade.separations:
+        yield cascade.with_specs(*(_beside(spec) if spec is rates[0] else spec for spec in kept))
     if rates and len(cascade.specs) == 2:
         share = rates[0].goal if rates[0].end == TOP else 1 - rates[0].goal
-        for multiple in (1.0, 5.0):
-            yield cascade.with_specs(ample_reflux(cascade, share, multiple), *rates)
+        yield cascade.with_specs(ample_reflux(cascade, share, 1.0), *rates)
+        if cascade.separations:
+            yield cascade.with_specs(ample_reflux(cascade, share, 1.0), _beside(rates[0]))
+        yield cascade.with_specs(ample_reflux(cascade, share, 5.0), *rates)
         return
     for share in likely_shares(cascade):
         if len(cascade.specs) == 1:
@@ -81,6 +80,11 @@ def stand_ins(cascade: Cascade) -> Iterator[Cascade]:
             yield cascade.with_specs(ample_reflux(cascade, share, 1.0), top_rate(cascade, share))
     if len(kept) == 1 and len(cascade.specs) == 2:
         yield cascade.with_specs(ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5))
+
+
+def _beside(rate: Spec) -> Spec:
+    """A slightly higher rate. Exactly at a sharp cut the profiles are all but undetermined."""
+    return rate.aimed_at(rate.goal * (1 + BESIDE_CUT * (1 - rate.goal)))
 
 
 def ample_reflux(cascade: Cascade, share: float, multiple: float) -> Spec:

@@ -138,3 +138,13 @@ def test_a_nearest_value_at_a_reflux_that_floods_says_so(column, feed):
 def test_too_little_heat_for_total_reflux_is_not_called_a_flood(column, feed):
     with pytest.raises(SolveError, match=r"^specs\.reboiler_duty: 1 W cannot be met.*runs out"):
         column.replace(specs={"reflux_ratio": "total", "reboiler_duty": 1.0}).solve(feed=feed)
+
+
+def test_a_miss_in_the_seventh_digit_is_shown(column, feed):
+    # All 30 kmol/h of methanol in 60 kmol/h of top product is exactly a half.
+    specs = {"top_rate": "60 kmol/h", "top_mole_fraction": {"methanol": 0.5000004}}
+    ideal = column.replace(sections=[EquilibriumStage(count=30)], specs=specs)
+    with pytest.raises(
+        SolveError, match=r"0\.5000004 cannot be met\. The nearest reached is 0\.(5 |4999999)"
+    ):
+        ideal.solve(feed=feed)
