@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -64,7 +65,11 @@ class TopRate(Axis):
 
     def landmarks(self) -> Iterator[float]:
         """Where Fenske's equation puts the specifications, and then a spread."""
-        yield from (math.log(share / (1 - share)) for share in likely_shares(self.cascade))
+        yield from self._likely_places
+
+    @cached_property
+    def _likely_places(self) -> list[float]:
+        return [math.log(share / (1 - share)) for share in likely_shares(self.cascade)]
 
     def corners(self, at: Evaluation) -> tuple[float, ...]:
         """Either side of a cut, if the products of `at` overlap only because its top rate is off that."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thermo_adapters import System
 from thermo_adapters.arrays import Array
@@ -108,9 +109,9 @@ class Cascade:
         """The share of each leaving phase that the side draws leave."""
         return np.asarray(1 - np.minimum(self.draws / totals, MOST_DRAWN))
 
-    def overdraws(self, totals: Array) -> bool:
-        """Whether a side draw asks for more than these flows can give."""
-        return bool((self.draws > MOST_DRAWN * totals).any())
+    def overdrawn(self, totals: Array) -> NDArray[np.bool_]:
+        """For each leaving phase, whether the side draws ask for more than it can give."""
+        return self.draws > MOST_DRAWN * totals
 
     def with_specs(self, *specs: Spec) -> Cascade:
         return replace(self, specs=specs)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermo_adapters.errors import SolveError
-from unitops.column.cascade import MOST_DRAWN, Cascade
+from unitops.column.cascade import Cascade
 from unitops.column.converge import converge, is_acceptable
 from unitops.column.effort import Effort
 from unitops.column.equations import Evaluation, evaluate, spec_residuals
@@ -139,7 +139,7 @@ def _check_draws(solution: Solution) -> None:
     plan, totals = solution.plan, solution.at.stages.totals
     for name, (place, phase, rate) in plan.draws.items():
         stage = plan.left(solution.problem.counts, place, phase)
-        if solution.cascade.draws[stage, phase] > MOST_DRAWN * totals[stage, phase]:
+        if solution.cascade.overdrawn(totals)[stage, phase]:
             raise SolveError(
                 f"{rate:.6g} mol/s is more than can be drawn: {totals[stage, phase]:.6g} mol/s of that phase "
                 f"leave {solution.problem.stage_name(stage)}. Draw less, or raise the reflux or boil-up.",

@@ -48,9 +48,10 @@ def newton(
         if effort.spent:
             return None
         effort.iterations += 1
-        effort.work += step_cost(cascade) * (4 if exact and cascade.is_rated else 1)
+        corrected = exact and cascade.is_rated
+        effort.work += step_cost(cascade) * (4 if corrected else 1)
         try:
-            if exact and cascade.is_rated:
+            if corrected:
                 jacobian: Jacobian = CorrectedJacobian(cascade, at, holdup=holdup)
             else:
                 jacobian = Jacobian(cascade, at, exact=False, holdup=holdup)

@@ -39,14 +39,13 @@ def along(
     place: float | None = axis.place(start)
     at: Evaluation | None = start
     zeros: list[float] = []
+    this_line = axis.kept(start).kind, *held
     while place is not None:
         zero = trail.visit(place, at, () if at is None else axis.corners(at))
         for (flow, *kept), other in survey.known.items():
             # Another search may have been along this line.
-            if (flow.kind, *kept) == (axis.spec(place).kind, *held) and trail.line.is_new(
-                axis.place(other), 1e-8
-            ):
-                trail.record(axis.place(other), other, axis.corners(other))
+            if (flow.kind, *kept) == this_line and trail.line.is_new(there := axis.place(other), 1e-8):
+                trail.record(there, other, axis.corners(other))
         if zero is None and axis is survey.top_rate:
             zero = trail.across_a_front()
         if zero is not None and all(abs(axis.place(zero) - other) > 1e-6 for other in zeros):
