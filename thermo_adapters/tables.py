@@ -10,21 +10,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from thermo_adapters.stream import StreamData
-from thermo_adapters.units_of_measure.quantities import from_si
+from thermo_adapters.units_of_measure.systems import in_shown_unit, shown_unit
 
 Cell = float | int | str | None
 
-_ENGINEERING = {
-    "K": "°C",
-    "Pa": "kPa",
-    "W": "kW",
-    "mol/s": "kmol/h",
-    "kg/s": "kg/h",
-    "m^3/s": "m^3/h",
-    "N/m": "mN/m",
-    "Pa*s": "mPa*s",
-}
-_SHOWN_IN_MM_BELOW = 0.1
 _LEAST_SPECIES_SHOWN = 1e-5
 _HIDDEN = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 _JOINERS = "\N{ZERO WIDTH JOINER}\N{ZERO WIDTH NON-JOINER}"
@@ -44,22 +33,14 @@ def printable(text: object) -> str:
 
 
 def engineering(name: str, unit: str, values: Sequence[Any]) -> tuple[list[Cell], str]:
-    """The SI `values` of the figure `name` in the unit that an engineer reads it in, and that unit.
+    """The SI `values` of the figure `name` in the system of units in force, and their unit.
 
     >>> engineering("speed", "1/s", [5.0]), engineering("sauter_diameter", "m", [0.002])
     (([300.0], 'rpm'), ([2.0], 'mm'))
     """
-    numbers = [abs(value) for value in values if isinstance(value, float) and math.isfinite(value)]
-    shown = _ENGINEERING.get(unit.removeprefix("delta_"), unit)
-    if unit == "delta_K":
-        return list(values), "K"
-    if unit == "1/s" and "speed" in name:
-        shown = "rpm"
-    elif unit == "m" and max(numbers, default=1.0) < _SHOWN_IN_MM_BELOW:
-        shown = "mm"
-    if shown == unit:
-        return list(values), unit
-    return [from_si(value, shown) if isinstance(value, int | float) else value for value in values], shown
+    shown = shown_unit(name, unit, values)
+    cells = [in_shown_unit(each, unit, shown) if isinstance(each, int | float) else each for each in values]
+    return cells, shown
 
 
 def format_cell(cell: Cell) -> str:

@@ -21,6 +21,7 @@ from flowsheets.flowsheet import Flowsheet
 from flowsheets.result import TabulatedResult
 from thermo_adapters.errors import InputError, SolveError
 from thermo_adapters.tables import printable
+from thermo_adapters.units_of_measure.systems import shown_in
 from unitops import Column
 from unitops.column.design.shortcut import why_no_shortcut
 from unitops.column.design.splits import SEPARATIONS
@@ -43,13 +44,24 @@ Changes = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in SI.")]
 Profiles = Annotated[bool, typer.Option("--profiles", help="Also print each tray or segment.")]
+Units = Annotated[
+    str | None,
+    typer.Option(
+        "--units",
+        metavar="metric|SI|US",
+        help="The units of tables, plots, reports and messages. By default tables are metric, "
+        "and messages follow the case.",
+        show_default=False,
+    ),
+]
 
 
 @contextmanager
-def reporting(file: str | None = None) -> Iterator[None]:
-    """Turn any error into a message about `file` on standard error, and an exit status."""
+def reporting(file: str | None = None, units: str | None = None) -> Iterator[None]:
+    """Show everything in `units`. Turn any error into a message about `file`, and an exit status."""
     try:
-        yield
+        with shown_in(units):
+            yield
     except (typer.Exit, BrokenPipeError):
         raise
     except Exception as error:

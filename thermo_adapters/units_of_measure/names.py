@@ -84,6 +84,7 @@ _SIZES: dict[Dimension, dict[str, float]] = {
         "liter litre liters litres": 1e-3,
         "cc": 1e-6,
         "gal": _GALLON,
+        "kgal": 1e3 * _GALLON,
         "bbl": 42 * _GALLON,
     },
     TIME: {
@@ -120,7 +121,12 @@ _SIZES: dict[Dimension, dict[str, float]] = {
         "mH2O": 1000 * GRAVITY,
         "inH2O": 25.4 * GRAVITY,
     },
-    Dimension(mass=1, length=1, time=-2): {**_prefixed("N", "km"), "dyn dyne": 1e-5, "kgf": GRAVITY},
+    Dimension(mass=1, length=1, time=-2): {
+        **_prefixed("N", "km"),
+        "dyn dyne": 1e-5,
+        "kgf": GRAVITY,
+        "lbf": _POUND * GRAVITY,
+    },
     Dimension(mass=1, length=2, time=-2): {
         **_prefixed("J", "GMk"),
         **_prefixed("cal", "GMk", 4.184),

@@ -93,6 +93,20 @@ def from_si(number: Any, unit: str) -> Any:
     return (number - scale.zero) / size
 
 
+def in_unit(number: Any, unit: str, wanted: str) -> Any:
+    """A number or array in the SI `unit`, in the unit `wanted`: the inverse of `to_si`, with its refusals.
+
+    >>> in_unit(5.0, "delta_K", "degC"), in_unit(5.0, "1/s", "rpm")
+    (5.0, 300.0)
+    """
+    scale, si = parse_unit(wanted), parse_unit(unit)
+    zero = _convert(0.0, scale, si, wanted)
+    if zero is None:
+        raise _wrong_kind(wanted, scale, (unit,))
+    is_turning = (scale.dimension, si.dimension) == (ROTATION, FREQUENCY)
+    return (number - zero) / (scale.size / math.tau if is_turning else scale.size) * si.size
+
+
 def _read(value: Any) -> tuple[float, Scale | None]:
     if isinstance(value, str):
         reading, unit = split_number(value)
