@@ -14,6 +14,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import as_caution
 from thermo_adapters.errors import InputError
 from unitops.result import plain
 from unitops.simple.base import AnyPorts
@@ -71,7 +72,7 @@ def source_of(result: Any, system: System) -> Array:
 
 def warnings_of(result: Any) -> list[str]:
     """A result's warnings, if it has any."""
-    return [str(message) for message in getattr(result, "warnings", ())]
+    return [as_caution(message) for message in getattr(result, "warnings", ())]
 
 
 def data_of(result: Any) -> dict[str, Any]:
@@ -83,7 +84,7 @@ def data_of(result: Any) -> dict[str, Any]:
     else:
         units = {key: "" for key in data if key not in ("outlets", "warnings", "correlations")}
     return {
-        "warnings": warnings_of(result),
+        "warnings": [str(message) for message in warnings_of(result)],
         **data,
         "outlets": plain(outlets_of(result)),
         "units_of_measure": units,
