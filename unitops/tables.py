@@ -12,6 +12,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from thermo_adapters.tables import Cell, Table, engineering, labelled, printable
+from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.systems import chosen_system
+from unitops.labels import in_words
+from unitops.relevance import meaningful
 
 PROFILE_UNITS = {
     **dict.fromkeys(("T", "T_liquid", "T_vapor", "T_interface"), "K"),
@@ -45,6 +49,12 @@ def named_tables(title: str, data: Mapping[str, Any], units: Mapping[str, str]) 
     }
 
 
+def tables_in_words(title: str, data: Mapping[str, Any], units: Mapping[str, str]) -> dict[str, Table]:
+    """The same for a reader: with plain labels, and without the figures that mean nothing."""
+    tables = named_tables(title, meaningful(data), units)
+    return {name: table if name == "profiles" else in_words(table) for name, table in tables.items()}
+
+
 def worth_showing(tables: Mapping[str, Table], *, profiles: bool) -> list[Table]:
     """The tables that have anything in them. Profiles are long, so by default they come in summary."""
     hidden = "summary" if profiles else "profiles"
@@ -55,13 +65,13 @@ def as_text(tables: Iterable[Table], warnings: Sequence[str], width: int = 110) 
     """Tables and warnings for a terminal."""
     parts = [table.to_text(width) for table in tables]
     if warnings:
-        parts.append("\n".join(["Warnings", *(f"- {printable(message)}" for message in warnings)]))
+        parts.append("\n".join(["Warnings", *(f"- {printable(restated(message))}" for message in warnings)]))
     return "\n\n".join(parts)
 
 
 def as_html(tables: Iterable[Table], warnings: Sequence[str]) -> str:
     """Tables and warnings for a notebook."""
-    items = "".join(f"<li>{html.escape(printable(message))}</li>" for message in warnings)
+    items = "".join(f"<li>{html.escape(printable(restated(message)))}</li>" for message in warnings)
     listed = f"<p><b>Warnings</b></p><ul>{items}</ul>" if items else ""
     return f"<div>{''.join(table.to_html() for table in tables)}{listed}</div>"
 
@@ -75,6 +85,7 @@ class _ByShape:
     def __init__(self, data: Mapping[str, Any], units: Mapping[str, str]) -> None:
         outlets = list((data.get("outlets") or {}).values())
         self._components = list(outlets[0]["flows"] if outlets else data.get("rates") or ())
+        self._carriers = data.get("carriers", ())
         self._units = {**PROFILE_UNITS, **units}
         self._profiles = data["profiles"] if isinstance(data.get("profiles"), Mapping) else {}
         self._entries = [
@@ -117,10 +128,12 @@ class _ByShape:
         names = self._names(max((len(matrix) for *_, matrix in matrices), default=0))
         rows: _Rows = []
         for name, unit, matrix in matrices:
-            padded = [[*row, *[None] * (len(names) - len(row))] for row in matrix]
+            cells = [cell for row in matrix for cell in [*row, *[None] * (len(names) - len(row))]]
+            if chosen_system() == "US":
+                cells, unit = engineering(name, unit, cells)
             rows += [
-                _row(f"{name}.{each}", unit, row, convert=False)
-                for each, row in zip(names, padded, strict=False)
+                [labelled(f"{name}.{each}", unit), *cells[index * len(names) : (index + 1) * len(names)]]
+                for index, each in enumerate(names[: len(matrix)])
             ]
         return ["figure", *names], rows
 
@@ -137,6 +150,7 @@ class _ByShape:
                 lists = {
                     f"{key}.{name}": [matrix[i][i] if matrix else None for matrix in profile]
                     for i, name in enumerate(names)
+                    if name not in self._carriers
                 }
             for name, values in lists.items():
                 if isinstance(values, list) and all(map(_is_single, values)):
@@ -160,8 +174,8 @@ class _ByShape:
         return rows
 
 
-def _row(name: str, unit: str, values: Sequence[Any], *, convert: bool = True) -> list[Cell]:
-    cells, shown = engineering(name, unit, values) if convert else (list(values), unit)
+def _row(name: str, unit: str, values: Sequence[Any]) -> list[Cell]:
+    cells, shown = engineering(name, unit, values)
     return [labelled(name, shown), *cells]
 
 

@@ -1,0 +1,84 @@
+"""Which of a result's figures mean something to a reader. JSON, CSV and pandas keep them all."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+_OF_TRANSFER = (
+    *("ntu_overall", "ntu_overall_gas", "ntu_overall_liquid", "ntu_by_phase", "htu_by_phase"),
+    *("htu_overall", "hetp", "murphree", "efficiency", "vapor_resistance_share", "removal"),
+)
+_OF_REACTION = (
+    *("generation", "reaction_heat", "absorption_heat", "hatta"),
+    *("accumulation", "enthalpy_accumulation"),
+)
+_CARRIER_FRACTION = 0.1
+"""The least mole fraction of a carrier in its own outlet."""
+_CARRIER_TRANSFER = 0.005
+"""The most of a carrier that changes phase."""
+
+
+def carriers(data: Mapping[str, Any]) -> set[str]:
+    """The bulk components that stay in their phase while others transfer: an inert gas, or a solvent.
+
+    `data` is a unit's JSON data. A carrier's transfer units are a ratio of two numbers near zero.
+    """
+    outlets = [outlet["flows"] for outlet in (data.get("outlets") or {}).values()]
+    rates = data.get("rates")
+    if not isinstance(rates, Mapping) or not outlets or not set(rates) <= set(outlets[0]):
+        return set()
+    leaving = {name: sum(flows.get(name, 0.0) for flows in outlets) for name in rates}
+    moved = {name: abs(rates[name] or 0.0) / flow for name, flow in leaving.items() if flow}
+    most = min(_CARRIER_TRANSFER, max(moved.values(), default=0.0) / 10)
+    return {
+        name
+        for name, share in moved.items()
+        if share < most
+        and (_entry(data, "enhancement", name) or 0.0) <= 1
+        and any(flows.get(name, 0.0) > _CARRIER_FRACTION * sum(flows.values()) for flows in outlets)
+    }
+
+
+def _entry(data: Mapping[str, Any], key: str, name: str) -> Any:
+    return data[key].get(name) if isinstance(data.get(key), Mapping) else None
+
+
+def meaningful(data: Mapping[str, Any]) -> dict[str, Any]:
+    """A unit's JSON data without what would only mislead.
+
+    That is a carrier's transfer units and efficiency, the removal of what the unit makes, the transfer
+    units of a batch, and the terms of a reaction where there is none.
+    """
+    idle = carriers(data)
+
+    def kept(key: str, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return value
+        return {
+            name: kept(key, item)
+            for name, item in value.items()
+            if isinstance(item, Mapping) or not (name in idle or _is_senseless(key, item))
+        }
+
+    def without(figures: Any) -> Any:
+        if not isinstance(figures, Mapping):
+            return figures
+        return {key: kept(key, value) if key in _OF_TRANSFER else value for key, value in figures.items()}
+
+    shown = {key: value for key, value in without(data).items() if key not in _OF_REACTION or _any(value)}
+    if "profiles" in shown:
+        shown["profiles"] = without(shown["profiles"])
+    if isinstance(shown.get("sections"), list):
+        shown["sections"] = [without(section) for section in shown["sections"]]
+    return shown | {"carriers": sorted(idle)}
+
+
+def _is_senseless(key: str, value: Any) -> bool:
+    if not isinstance(value, int | float):
+        return value is None
+    return value < 0 if key == "removal" else key == "htu_by_phase" and value == 0
+
+
+def _any(value: Any) -> bool:
+    return any(value.values()) if isinstance(value, Mapping) else bool(value)
