@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,22 +15,28 @@ from flowsheets.model.addresses import Address, address
 from flowsheets.model.definition import COST_TOTALS, FlowsheetDefinition
 from flowsheets.model.requests import Found
 from flowsheets.model.unit_contract import data_of, outlets_of, warnings_of
-from flowsheets.studies import run_study, studies_of, study_data, study_tables, total_cost_table
+from flowsheets.studies import run_study, studies_of, study_data
+from flowsheets.tables import ratios_table as ratios_table
+from flowsheets.tables import result_tables, unit_tables
 from thermo_adapters import Stream
+from thermo_adapters.cautions import LARGE, MODERATE, Caution, gathered
 from thermo_adapters.errors import InputError, choose, located
-from thermo_adapters.tables import Cell, Table, engineering, labelled, stream_data, stream_data_table
+from thermo_adapters.tables import Table, stream_data, stream_data_table
+from thermo_adapters.units_of_measure.messages import restated
 from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.systems import figure_in, shown_in
 from unitops.cost.bill import SCREENING
 from unitops.figures import contactor_plots
-from unitops.paths import Figure, Path, read_figure, target_in_si
+from unitops.paths import Figure, Path, read_figure, target_in_si, value_in
 from unitops.result import Figures, Result, plain
 from unitops.simple.base import SimpleUnit
-from unitops.tables import as_html, as_text, named_tables, worth_showing
-from unitops.uncertainty import Uncertainty, uncertainty_tables
+from unitops.tables import as_html, as_text
+from unitops.uncertainty import Uncertainty
 
 LARGEST_RESULT = 50_000_000
 """Bytes."""
-_NOT_COSTED = "Its duty or power is left out of the cost. Add it by hand."
+_NOT_COSTED = Caution("Its duty or power is left out of the cost. Add it by hand.", MODERATE)
+_NOT_TAKEN = Caution("No unit takes this stream. Name it among a unit's inlets, or remove it.", LARGE)
 
 
 class TabulatedResult(ABC):
@@ -53,25 +59,19 @@ class TabulatedResult(ABC):
         """
         write_text(path, self.to_json() + "\n")
 
-    def tables(self, *, profiles: bool = False) -> list[Table]:
-        """The components, the streams, any sizes found and each unit's figures, in engineering units.
+    def tables(self, *, profiles: bool = False, units: str | None = None) -> list[Table]:
+        """The components, the streams, any sizes found and each unit's figures, labelled by their keys.
 
         Parameters
         ----------
         profiles : bool, default False
             Whether to give every tray or segment.
+        units : "metric", "SI" or "US", default "metric"
         """
-        data = self.to_dict()
-        tables = [_thermo_table(data["thermo"]), stream_data_table(data["streams"]), _found_table(data)]
-        tables.append(ratios_table(data))
-        for name in data["units"]:
-            tables += worth_showing(_unit_tables(data, name), profiles=profiles)
-            tables += [table for _, table in study_tables(name, data["units"][name])]
-            if "uncertainty" in data["units"][name]:
-                tables += uncertainty_tables(data["units"][name]["uncertainty"], name)
-        return [table for table in [*tables, total_cost_table(data)] if table.rows]
+        with shown_in(units):
+            return result_tables(self.to_dict(), profiles=profiles, in_words=False)
 
-    def to_pandas(self, unit: str | None = None, table: str = "figures") -> Any:
+    def to_pandas(self, unit: str | None = None, table: str = "figures", *, units: str | None = None) -> Any:
         """The stream table as a DataFrame; or a unit's "figures", "components" or "profiles".
 
         Parameters
@@ -79,15 +79,17 @@ class TabulatedResult(ABC):
         unit : str, optional
             The name of a unit. By default, the streams.
         table : str, default "figures"
+        units : "metric", "SI" or "US", default "metric"
         """
         data = self.to_dict()
-        if unit is None:
-            return stream_data_table(data["streams"]).to_pandas()
-        tables = _unit_tables(data, choose("unit", unit, data["units"]))
+        with shown_in(units):
+            if unit is None:
+                return stream_data_table(data["streams"]).to_pandas()
+            tables = unit_tables(data, choose("unit", unit, data["units"]), in_words=False)
         return tables[choose("table", table, tables)].to_pandas()
 
-    def to_text(self, *, profiles: bool = False, width: int = 110) -> str:
-        """What `unitops run` prints.
+    def to_text(self, *, profiles: bool = False, width: int = 110, units: str | None = None) -> str:
+        """Every table and warning, as `unitops run --full` prints them.
 
         Parameters
         ----------
@@ -95,14 +97,18 @@ class TabulatedResult(ABC):
             Whether to give every tray or segment.
         width : int, default 110
             In characters.
+        units : "metric", "SI" or "US", default "metric"
         """
-        return as_text(self.tables(profiles=profiles), self.to_dict()["warnings"], width)
+        data = self.to_dict()
+        with shown_in(units):
+            return as_text(result_tables(data, profiles=profiles, in_words=True), data["warnings"], width)
 
     def __str__(self) -> str:
         return self.to_text()
 
     def _repr_html_(self) -> str:
-        return as_html(self.tables(), self.to_dict()["warnings"])
+        data = self.to_dict()
+        return as_html(result_tables(data, profiles=False, in_words=True), data["warnings"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -194,15 +200,11 @@ class FlowsheetResult(TabulatedResult):
 
     @property
     def warnings(self) -> list[str]:
-        """The mixture's warnings, then each feed's and each unit's under its name."""
+        """The mixture's, and each feed's and unit's under its name, with the weightiest first."""
         general = list(self.flowsheet.system.data_warnings)
         named = [(name, getattr(stream, "warnings", ())) for name, stream in self.flowsheet.streams.items()]
         if self.units:
-            named += [
-                (name, ["No unit takes this stream."])
-                for name in self.flowsheet.streams
-                if name in self.products
-            ]
+            named += [(name, [_NOT_TAKEN]) for name in self.flowsheet.streams if name in self.products]
         named += [(name, warnings_of(result)) for name, result in self.units.items()]
         for name, studies in self.studies.items():
             named += [
@@ -217,10 +219,7 @@ class FlowsheetResult(TabulatedResult):
                 if _uses_a_utility(result) and "cost" not in self.studies[name]
             ]
         named += [(name, bands.warnings) for name, bands in self.uncertainty.items()]
-        own = [
-            f"{name}: {message}" for name, messages in named for message in messages if message not in general
-        ]
-        return list(dict.fromkeys([*general, *own]))
+        return [restated(message, self.flowsheet) for message in gathered(general, named)]
 
     def figure(self, path: Path) -> Figure:
         """The number and unit at a path: `"units.column.reboiler_duty"`, `"streams.column.top.T"`.
@@ -270,15 +269,26 @@ class FlowsheetResult(TabulatedResult):
             return node
         return {**outlets_of(node), **data_of(node), "outlets": outlets_of(node)}
 
-    def value_at(self, path: Path) -> float:
-        """The SI number at a path.
+    def value_at(self, path: Path, unit: str | None = None) -> float:
+        """The number at a path.
 
         Parameters
         ----------
         path : str or list of keys
             As for `figure`.
+        unit : str, default SI
+            Any unit of its kind, such as "MMBtu/h" or "%". One component's amount may be by mass.
         """
-        return self.figure(path).value
+        figure = self.figure(path)
+        if unit is None:
+            return figure.value
+        table, name, rest = self._address(path)
+        with located(table, name):
+            if table in ("ratios", "cost"):
+                return float(figure_in(figure.value, figure.unit, unit))
+            if rest[:1] == ["size"]:
+                return float(figure_in(figure.value, figure.unit, unit, name=self.sizes[name].vary))
+            return value_in(self._node(table, name, rest), rest, unit)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as strict JSON data in SI."""
@@ -309,7 +319,12 @@ class FlowsheetResult(TabulatedResult):
         return dict(plain(data))
 
     def plot(
-        self, unit: str | None = None, which: str | Sequence[str] | None = None, *, ax: Any = None
+        self,
+        unit: str | None = None,
+        which: str | Sequence[str] | None = None,
+        *,
+        ax: Any = None,
+        units: str | None = None,
     ) -> Any:
         """A matplotlib Figure of the report's plots: of every contactor, of one `unit`, or of those named.
 
@@ -321,10 +336,12 @@ class FlowsheetResult(TabulatedResult):
             The names of plots. By default, all.
         ax : matplotlib Axes, optional
             To draw one plot on.
+        units : "metric", "SI" or "US", default "metric"
         """
         from flowsheets.report.plots import flowsheet_plot
 
-        return flowsheet_plot(self, unit, which, ax)
+        with shown_in(units):
+            return flowsheet_plot(self, unit, which, ax)
 
     def diagram(self) -> Any:
         """The flowsheet diagram as a matplotlib Figure. Streams are numbered in the order of `streams`."""
@@ -371,16 +388,6 @@ def _uses_a_utility(result: Any) -> bool:
     return is_simple and any(abs(getattr(result, key, 0.0)) > 1 for key in ("duty", "power"))
 
 
-def _unit_tables(data: Mapping[str, Any], name: str) -> dict[str, Table]:
-    unit = data["units"][name]
-    return named_tables(f"{name} ({unit['type']})", unit, unit["units_of_measure"])
-
-
-def _thermo_table(thermo: Mapping[str, Any]) -> Table:
-    rows = [[each["name"], each["resolved_name"], each["cas"]] for each in thermo["components"]]
-    return Table(f"Components ({thermo['model']})", ["name", "taken as", "CAS"], rows)
-
-
 def _quotient(over: str, under: str) -> str:
     """
     >>> _quotient("W", "kg/s"), _quotient("kg/s", "mol/s"), _quotient("m", "m"), _quotient("m", "Pa")
@@ -392,24 +399,3 @@ def _quotient(over: str, under: str) -> str:
     if over.endswith("/s") and under.endswith("/s"):
         return f"{over.removesuffix('/s')}/{under.removesuffix('/s')}"
     return f"({over or 1})/({under})"
-
-
-def ratios_table(data: Mapping[str, Any]) -> Table:
-    """The ratios in a result's JSON data, each in the unit that its case asks for."""
-    rows: list[list[Cell]] = []
-    for name, ratio in data.get("ratios", {}).items():
-        value, unit = ratio["value"], ratio["shown_in"] or ratio["unit"]
-        rows.append([labelled(name, unit), value and value / to_si(f"1 {unit}", ratio["unit"])])
-    return Table("Ratios", ["ratio", "value"], rows)
-
-
-def _found_table(data: Mapping[str, Any]) -> Table:
-    def found() -> Iterator[tuple[str, Mapping[str, Any]]]:
-        yield from ((f"{name}.", unit["size"]) for name, unit in data["units"].items() if "size" in unit)
-        yield from (("", spec) for spec in data.get("design_specs", ()))
-
-    rows: list[list[Cell]] = []
-    for prefix, each in found():
-        cells, unit = engineering(each["vary"], each["unit"], [each["value"]])
-        rows.append([labelled(prefix + each["vary"], unit), *cells])
-    return Table("Found to meet the targets", ["input", "value"], rows)

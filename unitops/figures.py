@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from thermo_adapters.cautions import ranked
 from thermo_adapters.errors import choose
-from thermo_adapters.model_warnings.states import state_cautions
 from thermo_adapters.tables import Table, stream_table
-from unitops.tables import as_html, as_text, named_tables, worth_showing
+from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.systems import shown_in
+from unitops.mixture_warnings import mixture_warnings
+from unitops.tables import as_html, as_text, named_tables, tables_in_words, worth_showing
 
 if TYPE_CHECKING:
     from thermo_adapters import Stream
@@ -33,6 +36,8 @@ def plain(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -48,8 +53,8 @@ class Figures:
 
     @property
     def warnings(self) -> list[str]:
-        """Whatever makes these figures less sure than usual."""
-        return list(self.notes.warnings)
+        """Whatever makes these figures less sure than usual, with what could move them most first."""
+        return ranked(self.notes.warnings)
 
     @property
     def correlations(self) -> dict[str, str]:
@@ -66,22 +71,49 @@ class Figures:
     def to_dict(self) -> dict[str, Any]:
         """The figures as strict JSON data, in SI."""
         figures = {name: plain(getattr(self, name)) for name in self.units_of_measure()}
-        return {**figures, "warnings": self.warnings, "correlations": self.correlations}
+        return {**figures, "warnings": plain(self.warnings), "correlations": self.correlations}
 
-    def tables(self, *, profiles: bool = False) -> list[Table]:
-        """The figures in engineering units, as `print` and a notebook show them."""
-        return worth_showing(self._named_tables(), profiles=profiles)
+    def tables(self, *, profiles: bool = False, units: str | None = None) -> list[Table]:
+        """The figures in engineering units, labelled by their keys.
 
-    def to_pandas(self, table: str = "figures") -> Any:
-        """A DataFrame in engineering units: "figures", "components", "matrices", "profiles" or "streams"."""
-        tables = self._named_tables()
+        Parameters
+        ----------
+        profiles : bool, default False
+            Whether to give every tray or segment.
+        units : "metric", "SI" or "US", default "metric"
+        """
+        with shown_in(units):
+            return worth_showing(self._named_tables(), profiles=profiles)
+
+    def to_pandas(self, table: str = "figures", *, units: str | None = None) -> Any:
+        """One of the tables as a DataFrame.
+
+        Parameters
+        ----------
+        table : "figures", "components", "matrices", "profiles" or "streams", default "figures"
+        units : "metric", "SI" or "US", default "metric"
+        """
+        with shown_in(units):
+            tables = self._named_tables()
         return tables[choose("table", table, tables)].to_pandas()
 
-    def plot(self, which: str | Sequence[str] | None = None, *, ax: Any = None) -> Any:
-        """A matplotlib Figure of the report's plots, or of those named. One plot may be drawn on `ax`."""
+    def plot(
+        self, which: str | Sequence[str] | None = None, *, ax: Any = None, units: str | None = None
+    ) -> Any:
+        """A matplotlib Figure of the report's plots.
+
+        Parameters
+        ----------
+        which : str or list of str, optional
+            The names of plots. By default, all.
+        ax : matplotlib Axes, optional
+            To draw one plot on.
+        units : "metric", "SI" or "US", default "metric"
+        """
         from unitops.plots.selection import draw
 
-        return draw(plots_of(self), which, ax)
+        with shown_in(units):
+            return draw(plots_of(self), which, ax)
 
     def own_plots(self) -> dict[str, Plot]:
         """The plots that the report shows, by name. A simple unit has none."""
@@ -94,11 +126,14 @@ class Figures:
     def _named_tables(self) -> dict[str, Table]:
         return named_tables(self._title, self.to_dict(), self.units_of_measure())
 
+    def _tables_to_read(self) -> list[Table]:
+        return self.tables()
+
     def __str__(self) -> str:
-        return as_text(self.tables(), self.warnings)
+        return as_text(self._tables_to_read(), self.warnings)
 
     def _repr_html_(self) -> str:
-        return as_html(self.tables(), self.warnings)
+        return as_html(self._tables_to_read(), self.warnings)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -112,32 +147,12 @@ class UnitFigures(Figures):
     @property
     def warnings(self) -> list[str]:
         """Whatever makes these figures less sure than usual, the mixture's estimated data included."""
-        systems = {id(stream.system): stream.system for stream in self.outlets.values()}
-        about_data = [message for system in systems.values() for message in system.data_warnings]
-        about_outlets = [
-            f"Outlet {port}: {text}"
-            for port, stream in self.outlets.items()
-            for text in state_cautions(stream)
-        ]
-        return list(dict.fromkeys([*about_data, *self._doubts, *self.notes.warnings, *about_outlets]))
+        messages = ranked([*self.notes.warnings, *self._about_mixture])
+        return [restated(message, self.unit, self.inlets) for message in messages]
 
     @cached_property
-    def _doubts(self) -> list[str]:
-        """About the equilibrium of the liquids that are at the unit's ports and along its profiles."""
-        streams = [each for each in (*self.inlets.values(), *self.outlets.values()) if each is not None]
-        liquids = [each.phases()[0] for each in streams if each.flow > 0 and each.vapor_fraction < 1]
-        liquids = [each for each in liquids if each.system == liquids[0].system]
-        if not liquids:
-            return []
-        system = liquids[0].system
-        states = [np.array([[each.T, each.P, *each.composition] for each in liquids])]
-        profiles = getattr(self, "profiles", None)
-        if isinstance(profiles, Mapping) and {"T_liquid", "P", "x"} <= profiles.keys():
-            x = [profiles["x"][name] for name in system.names]
-            states.append(np.array([profiles["T_liquid"], profiles["P"], *x]).T)
-        visited = np.concatenate(states)
-        with np.errstate(all="ignore"):
-            return system.doubts(visited[:, 0], visited[:, 1], visited[:, 2:])
+    def _about_mixture(self) -> Sequence[str]:
+        return mixture_warnings(self.inlets, self.outlets, getattr(self, "profiles", None))
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, the outlets and the sources of the mixture's data, as strict JSON data in SI."""
@@ -152,6 +167,13 @@ class UnitFigures(Figures):
         streams = {f"{port} in": stream for port, stream in self.inlets.items() if stream is not None}
         streams |= {f"{port} out": stream for port, stream in self.outlets.items()}
         return {"streams": stream_table(streams), **super()._named_tables()}
+
+    def _tables_to_read(self) -> list[Table]:
+        """In a user's own result "L" need not be a liquid flow, so its keys stay as they were written."""
+        tables = self._named_tables()
+        if type(self).__module__.startswith("unitops."):
+            tables |= tables_in_words(self._title, self.to_dict(), self.units_of_measure())
+        return worth_showing(tables, profiles=False)
 
 
 def contactor_plots(result: object) -> dict[str, Plot]:

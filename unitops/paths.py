@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from thermo_adapters import Stream, System
 from thermo_adapters.errors import InputError, choose, located
 from thermo_adapters.units_of_measure.quantities import classify, to_si
+from thermo_adapters.units_of_measure.systems import figure_in
 from unitops.description import split_path
 from unitops.figures import Figures, UnitFigures
 from unitops.tables import PROFILE_UNITS
@@ -72,6 +74,19 @@ def read_figure(result: Figures | Stream | Mapping[str, Any], path: Path) -> Fig
     that is not defined reads as nan. A path that names no single number raises `InputError`.
     """
     return _read(result, path)[0]
+
+
+def value_in(result: Figures | Stream | Mapping[str, Any], path: Path, unit: str | None) -> float:
+    """The number at `path` in any `unit` of its kind, or in SI. One component's amount may be by mass."""
+    (value, si), molar_mass = _read(result, path)
+    name = path if isinstance(path, str) else path_text(path)
+    try:
+        return float(figure_in(value, si, unit, name=name))
+    except InputError:
+        if molar_mass is not None and si in _BY_MASS:
+            with suppress(InputError):
+                return float(figure_in(value * molar_mass, _BY_MASS[si], unit, name=name))
+        raise
 
 
 def target_in_si(result: Figures | Stream | Mapping[str, Any], path: Path, given: object) -> float:

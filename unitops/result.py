@@ -9,6 +9,7 @@ from thermo_adapters.errors import InputError
 from unitops.cost.basis import CostBasis
 from unitops.cost.bill import Bill
 from unitops.figures import Figures, UnitFigures, output, plain
+from unitops.paths import Path, value_in
 from unitops.uncertainty import Uncertainty, uncertainty
 
 __all__ = ["Figures", "Result", "output", "plain"]
@@ -17,6 +18,17 @@ __all__ = ["Figures", "Result", "output", "plain"]
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result(UnitFigures):
     """A solved unit. It exists only if its balances close."""
+
+    def value_at(self, path: Path, unit: str | None = None) -> float:
+        """The number at a path, such as `"reboiler_duty"` or `"top.flows.methanol"`.
+
+        Parameters
+        ----------
+        path : str or list of keys
+        unit : str, default SI
+            Any unit of its kind, such as "MMBtu/h" or "%". One component's amount may be by mass.
+        """
+        return value_in(self, path, unit)
 
     def uncertainty(self, figures: Any = None) -> Uncertainty:
         """The band that the correlations' scatter and the other credible mixture models put on the figures.

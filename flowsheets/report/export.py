@@ -11,8 +11,9 @@ from flowsheets.files.csv_files import write_csv
 from flowsheets.report import summary
 from flowsheets.report.hardware import hardware_tables
 from flowsheets.report.subject import as_flowsheet
-from flowsheets.result import FlowsheetResult, ratios_table
+from flowsheets.result import FlowsheetResult
 from flowsheets.studies import study_tables, total_cost_table
+from flowsheets.tables import ratios_table
 from thermo_adapters.errors import InputError
 from thermo_adapters.tables import Table
 from unitops.tables import named_tables

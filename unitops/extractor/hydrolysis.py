@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, Caution
 from thermo_adapters.errors import InputError, SolveError, choose, located
 from thermo_adapters.units_of_measure.quantities import to_si
 from unitops.correlations.base import Notes
@@ -211,10 +212,18 @@ class EsterHydrolysis(Description):
         course, residual = self._course(kla, seconds), math.sqrt(squares(best) / freedom)
         notes = self._notes()
         if low == 0 or math.isinf(high):
-            notes.warn("The curve bounds kLa on one side only: the best value means little.")
+            advice = "Measure while the conversion is still changing."
+            notes.warn(
+                Caution(
+                    f"The curve bounds kLa on one side only: the best value means little. {advice}", INVALID
+                )
+            )
         if residual > 0.05 * min(self.alkali_concentration, self.ester_concentration):
             notes.warn(
-                f"The model fits poorly, by {residual:.3g} mol/m^3. Check the concentrations and units."
+                Caution(
+                    f"The model fits poorly, by {residual:.3g} mol/m^3. Check the concentrations and units.",
+                    LARGE,
+                )
             )
         return KlaFit(
             kla=kla, interval=(low, high), confidence=level, residual=residual, course=course, notes=notes
@@ -281,7 +290,13 @@ class EsterHydrolysis(Description):
         notes.used(hiraoka_initial_holdup)
         notes.used(hiraoka_interface_concentration)
         if (holdup := self.initial_holdup) > 1.25 * HIRAOKA_HOLDUP.high:
-            notes.warn(f"The holdup is {holdup:.3g}. The batch model assumes that it is below about 0.01.")
+            notes.warn(
+                Caution(
+                    f"The holdup is {holdup:.3g}. The batch model assumes that it is below about 0.01. "
+                    "Add less ester, or use a StirredExtractor with `reactions`.",
+                    holdup,
+                )
+            )
         return notes
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from thermo_adapters import System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import Caution
 from thermo_adapters.errors import located
 from unitops.correlations.base import Notes
 from unitops.extractor.description import ExtractorDescription
@@ -98,6 +99,10 @@ class MixerReactions:
         hatta = np.where(contact.interface[side] > 1.1 * x, hatta, 0.0).max(axis=0)
         if hatta.max() > _FAST_HATTA:
             notes.warn(
-                f"{system.names[hatta.argmax()]} reacts fast enough to do so in the film (Hatta number "
-                f"{hatta.max():.2g}). It only reacts in the bulk here, so the real transfer is faster."
+                Caution(
+                    f"{system.names[hatta.argmax()]} reacts fast enough to do so in the film (Hatta number "
+                    f"{hatta.max():.2g}). It only reacts in the bulk here, so the real transfer is faster. "
+                    "Take the conversion as a lower bound.",
+                    float(np.hypot(1, hatta.max())) - 1,
+                )
             )

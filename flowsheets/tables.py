@@ -1,0 +1,68 @@
+"""The tables of a flowsheet's result, from its JSON data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import unitops
+import unitops.simple
+from flowsheets.studies import study_tables, total_cost_table
+from thermo_adapters.tables import Cell, Table, engineering, labelled, stream_data_table
+from thermo_adapters.units_of_measure.quantities import to_si
+from unitops import labels
+from unitops.tables import named_tables, tables_in_words, worth_showing
+from unitops.uncertainty import uncertainty_tables
+
+
+def result_tables(data: Mapping[str, Any], *, profiles: bool, in_words: bool) -> list[Table]:
+    """All that have anything in them. `in_words` is for a reader, and otherwise the labels are keys."""
+    tables = [_thermo_table(data["thermo"]), stream_data_table(data["streams"]), _found_table(data)]
+    tables.append(ratios_table(data))
+    for name, unit in data["units"].items():
+        tables += worth_showing(unit_tables(data, name, in_words=in_words), profiles=profiles)
+        tables += [
+            labels.in_words(table) if in_words and kind.startswith("shortcut") else table
+            for kind, table in study_tables(name, unit)
+        ]
+        if "uncertainty" in unit:
+            tables += uncertainty_tables(unit["uncertainty"], name)
+    return [table for table in [*tables, total_cost_table(data)] if table.rows]
+
+
+def unit_tables(data: Mapping[str, Any], name: str, *, in_words: bool) -> dict[str, Table]:
+    """Those of one unit, by kind."""
+    unit = data["units"][name]
+    tabulate = tables_in_words if in_words and is_ours(unit) else named_tables
+    return tabulate(f"{name} ({unit['type']})", unit, unit["units_of_measure"])
+
+
+def is_ours(unit: Mapping[str, Any]) -> bool:
+    """In a user's own unit "L" need not be a liquid flow, so its keys stay as they were written."""
+    return unit["type"] in (*unitops.__all__, *unitops.simple.__all__)
+
+
+def _thermo_table(thermo: Mapping[str, Any]) -> Table:
+    rows = [[each["name"], each["resolved_name"], each["cas"]] for each in thermo["components"]]
+    return Table(f"Components ({thermo['model']})", ["name", "taken as", "CAS"], rows)
+
+
+def ratios_table(data: Mapping[str, Any]) -> Table:
+    """The ratios in a result's JSON data, each in the unit that its case asks for."""
+    rows: list[list[Cell]] = []
+    for name, ratio in data.get("ratios", {}).items():
+        value, unit = ratio["value"], ratio["shown_in"] or ratio["unit"]
+        rows.append([labelled(name, unit), value and value / to_si(f"1 {unit}", ratio["unit"])])
+    return Table("Ratios", ["ratio", "value"], rows)
+
+
+def _found_table(data: Mapping[str, Any]) -> Table:
+    def found() -> Iterator[tuple[str, Mapping[str, Any]]]:
+        yield from ((f"{name}.", unit["size"]) for name, unit in data["units"].items() if "size" in unit)
+        yield from (("", spec) for spec in data.get("design_specs", ()))
+
+    rows: list[list[Cell]] = []
+    for prefix, each in found():
+        cells, unit = engineering(each["vary"], each["unit"], [each["value"]])
+        rows.append([labelled(prefix + each["vary"], unit), *cells])
+    return Table("Found to meet the targets", ["input", "value"], rows)
