@@ -9,6 +9,7 @@ from flowsheets.model.figure_paths import check_figures
 from flowsheets.result import FlowsheetResult
 from flowsheets.solver.sequential import SequentialSolver
 from thermo_adapters.errors import InputError
+from thermo_adapters.units_of_measure.messages import answers_in_units
 
 
 class Flowsheet(FlowsheetDefinition):
@@ -45,6 +46,7 @@ class Flowsheet(FlowsheetDefinition):
         The arguments of `CostBasis`. If it is given, even empty, every column and contactor is costed.
     """
 
+    @answers_in_units
     def solve(self, start: FlowsheetResult | None = None, *, progress: bool = False) -> FlowsheetResult:
         """Solve it. `start`, an earlier result of this flowsheet or a like one, makes that quicker.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Self
 
@@ -14,7 +14,15 @@ _MOST_WARNINGS_SHOWN = 4
 
 
 class UnitopsError(Exception):
-    """An error that knows which key of the input it is about."""
+    """An error that knows which key of the input it is about.
+
+    `message` and `brief` are in SI. As a string it is in the units that the user wrote.
+    """
+
+    wording: Callable[[str, str | None, str], str] | None = None
+    """Restates a message, given the system of units that was asked for and the key."""
+    units: str | None = None
+    """The system of units that was in force where it was raised."""
 
     def __init__(self, message: str, *key: str | int) -> None:
         super().__init__(message, *key)
@@ -24,11 +32,20 @@ class UnitopsError(Exception):
     @property
     def brief(self) -> str:
         """The key and the message, to quote inside another."""
+        return f"{self._path}: {self.message}" if self.key else self.message
+
+    @property
+    def _path(self) -> str:
         path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.key)
-        return f"{path.removeprefix('.')}: {self.message}" if path else self.message
+        return path.removeprefix(".")
+
+    @property
+    def _in_full(self) -> str:
+        return self.message
 
     def __str__(self) -> str:
-        return self.brief
+        text = self.wording(self._in_full, self.units, self._path) if self.wording else self._in_full
+        return f"{self._path}: {text}" if self.key else text
 
     def under(self, *prefix: str | int) -> Self:
         """Put `prefix` in front of the key, and return this error."""
@@ -47,13 +64,14 @@ class SolveError(UnitopsError, RuntimeError):
     warnings: tuple[str, ...] = ()
     """The doubts about the mixture's data, any of which may be the real cause."""
 
-    def __str__(self) -> str:
+    @property
+    def _in_full(self) -> str:
         unsaid = [text for text in self.warnings if text not in self.message]
         if not unsaid:
-            return self.brief
+            return self.message
         more = len(unsaid) - _MOST_WARNINGS_SHOWN
         rest = f" `unitops mixture` lists {more} more." if more > 0 else ""
-        return f"{self.brief} Warnings that may explain it: {' '.join(unsaid[:_MOST_WARNINGS_SHOWN])}{rest}"
+        return f"{self.message} Warnings that may explain it: {' '.join(unsaid[:_MOST_WARNINGS_SHOWN])}{rest}"
 
 
 class Flooded(SolveError):

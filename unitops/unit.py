@@ -12,7 +12,9 @@ from pydantic import Field, field_validator
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import ranked
 from thermo_adapters.errors import InputError, SolveError, choose, unknown
+from thermo_adapters.units_of_measure.messages import answers_in_units
 from unitops.description import Description, Positive
 from unitops.design.margin import size_with_margin
 from unitops.design.sizing import Sizing, Target, size
@@ -32,7 +34,7 @@ def _with_warnings_on_failure(solve: Callable[..., Result]) -> Callable[..., Res
         except SolveError as error:
             if fed := [each for each in inlets.values() if isinstance(each, Stream) and each.flow > 0]:
                 present = np.any([stream.molar_flows for stream in fed], axis=0)
-                error.warnings = tuple(fed[0].system.subset(present).warnings)
+                error.warnings = tuple(ranked(fed[0].system.subset(present).warnings))
             raise
 
     return explained
@@ -55,9 +57,9 @@ class Unit(Description):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        for name in ("solve", "shortcut", "design"):
+        for name in ("solve", "shortcut", "design", "window", "transfer"):
             if inspect.isfunction(method := vars(cls).get(name)):
-                setattr(cls, name, _with_warnings_on_failure(method))
+                setattr(cls, name, answers_in_units(_with_warnings_on_failure(method)))
 
     @property
     def inlet_ports(self) -> tuple[str, ...]:
@@ -130,6 +132,7 @@ class Contactor(Unit):
         changed = {name: self.factor(name) * value for name, value in factors.items()}
         return self.replace(factors={**self.factors, **changed})
 
+    @answers_in_units
     def size(
         self, *, vary: str, target: Target, bounds: Bounds = None, margin: bool = False, **inlets: Any
     ) -> Sizing[Self]:

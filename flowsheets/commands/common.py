@@ -21,6 +21,7 @@ from flowsheets.flowsheet import Flowsheet
 from flowsheets.result import TabulatedResult
 from thermo_adapters.errors import InputError, SolveError
 from thermo_adapters.tables import printable
+from thermo_adapters.units_of_measure.messages import error_text
 from thermo_adapters.units_of_measure.systems import shown_in
 from unitops import Column
 from unitops.column.design.shortcut import why_no_shortcut
@@ -67,7 +68,7 @@ def reporting(file: str | None = None, units: str | None = None) -> Iterator[Non
     except Exception as error:
         if os.environ.get("UNITOPS_TRACEBACK"):
             raise
-        message = str(error)
+        message = error_text(error)
         status = NO_SOLUTION if isinstance(error, SolveError) else BAD_INPUT
         if not isinstance(error, InputError | SolveError | MissingExtraError):
             status = OWN_FAULT

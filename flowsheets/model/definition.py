@@ -27,6 +27,7 @@ from flowsheets.model.requests import (
 from flowsheets.model.wiring import Wiring
 from thermo_adapters import Stream, System
 from thermo_adapters.errors import InputError, located, unknown
+from thermo_adapters.units_of_measure.messages import keeps_units, remembers_units
 from unitops.cost.basis import CostBasis
 from unitops.description import Description
 from unitops.paths import Path, path_text
@@ -49,6 +50,7 @@ class FlowsheetDefinition:
         @property
         def solve(self) -> Callable[..., Any]: ...
 
+    @remembers_units
     def __init__(
         self,
         *,
@@ -166,6 +168,7 @@ class FlowsheetDefinition:
                 else getattr(unit, attribute_name(unit, rest))
             )
 
+    @keeps_units
     def with_value(self, path: Path, value: object) -> Self:
         """A checked copy with the input at `path` changed.
 
@@ -199,6 +202,7 @@ class FlowsheetDefinition:
                 changes = {"units": {**self.units, name: changed_unit(self.units[name], rest, value)}}
         return self.replace(**changes)
 
+    @keeps_units
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some of the constructor's arguments changed.
 

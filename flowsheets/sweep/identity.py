@@ -27,7 +27,7 @@ from unitops.description import Description
 MARK_PATTERN = "s[0-9a-f]{12}"
 """The letter keeps a spreadsheet from taking it for a number."""
 
-_LEFT_OUT = ("title", "wiring", "thermo_table", "source", "fit")
+_LEFT_OUT = ("title", "wiring", "thermo_table", "source", "fit", "_written")
 _DEEPEST = 40
 _PLAIN = (str, bytes, int, float, complex, type(None))
 _CONSTANT = (*_PLAIN, tuple, list, dict, np.ndarray, FunctionType, Description)

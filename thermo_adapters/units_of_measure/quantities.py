@@ -27,6 +27,7 @@ from thermo_adapters.units_of_measure.names import (
     scale_of,
 )
 from thermo_adapters.units_of_measure.numerals import split_number
+from thermo_adapters.units_of_measure.written import note
 
 # What to call a dimension in a message, and some units that have it.
 _KINDS = {
@@ -71,14 +72,17 @@ def classify(value: object, *units: str) -> tuple[float, str]:
     >>> classify("7,2 t/h", "mol/s", "kg/s")
     (2.0, 'kg/s')
     """
-    reading, scale = _read(value)
+    reading, scale, written = _read(value)
     if scale is None:
+        note(units[0], reading, reading, "")
         return reading, units[0]
     for unit in units:
         number = _convert(reading, scale, parse_unit(unit), value)
         if number is not None:
             # Rounding drops the noise of conversion, so that "900 mm" and "0.9 m" are the same number.
-            return _finite(float(f"{number:.15g}"), value), unit
+            number = _finite(float(f"{number:.15g}"), value)
+            note(unit, number, reading, written)
+            return number, unit
     raise _wrong_kind(value, scale, units)
 
 
@@ -107,13 +111,14 @@ def in_unit(number: Any, unit: str, wanted: str) -> Any:
     return (number - zero) / (scale.size / math.tau if is_turning else scale.size) * si.size
 
 
-def _read(value: Any) -> tuple[float, Scale | None]:
+def _read(value: Any) -> tuple[float, Scale | None, str]:
+    """The reading, and its unit as a scale and as text."""
     if isinstance(value, str):
         reading, unit = split_number(value)
-        return reading, parse_unit(unit) if unit else None
+        return reading, parse_unit(unit) if unit else None, unit
     if hasattr(value, "to_root_units"):
-        return _finite(value.magnitude, value), scale_of(value)
-    return _finite(value, value), None
+        return _finite(value.magnitude, value), scale_of(value), f"{value.units:~C}".replace("**", "^")
+    return _finite(value, value), None, ""
 
 
 def _finite(number: Any, value: object) -> float:

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from thermo_adapters.errors import InputError, choose
+from thermo_adapters.errors import InputError, UnitopsError, choose
 from thermo_adapters.units_of_measure.expressions import parse_unit
 from thermo_adapters.units_of_measure.quantities import from_si, in_unit
 
@@ -102,6 +102,9 @@ def shown_in(units: str | None) -> Iterator[None]:
     token = _chosen.set(system_named(units) or _chosen.get())
     try:
         yield
+    except UnitopsError as error:
+        error.units = error.units or _chosen.get()
+        raise
     finally:
         _chosen.reset(token)
 
