@@ -7,7 +7,7 @@ figure that serves to rank, and is not an error band.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 INVALID = 2.0
 """The equipment would not work so, or the model leaves out what decides the result."""
@@ -33,12 +33,15 @@ class Caution(str):
     """The text of a warning: the finding first, and what to do last.
 
     `effect` is how far it could move the result. `components` are the CAS numbers that it is about, if its
-    effect depends on how much of them there is. A range note has its `excursions`, and a line that stands
-    for several notes has them as `details`. `place` is the name that `under` has put in front.
+    effect depends on how much of them there is, and `scope` says whether it doubts their equilibrium, a
+    property of the pure substance, one of their blend with water, or a reaction between them. A range note
+    has its `excursions`, and a line that stands for several warnings has them as `details`. `place` is what
+    `under` has put in front.
     """
 
     effect: float
     components: frozenset[str] = frozenset()
+    scope: Literal["equilibrium", "pure", "blend", "reaction"] = "equilibrium"
     excursions: tuple[Excursion, ...] = ()
     details: tuple[Caution, ...] = ()
     place: str = ""
@@ -72,7 +75,7 @@ def under(name: str, messages: Iterable[str]) -> list[Caution]:
 
 
 def unfolded(messages: Iterable[str]) -> list[Caution]:
-    """The warnings with each routine range note on a line of its own."""
+    """The warnings, with those that `ranked` has put on one line apart again."""
     return [note for each in map(as_caution, messages) for note in each.details or [each]]
 
 
@@ -88,13 +91,20 @@ def distinct(messages: Iterable[str]) -> list[Caution]:
 def ranked(messages: Iterable[str]) -> list[str]:
     """Each warning once, the greatest effect first, and the routine range notes last as one line.
 
+    A minor warning that comes under several names is given once, under them all.
+
     >>> ranked([Caution("Near weeping.", SMALL), "My own.", Caution("Flooded.", INVALID)])
     ['Flooded.', 'My own.', 'Near weeping.']
     """
     ordered = sorted(distinct(messages), key=lambda each: -each.effect)
     routine = [each for each in ordered if each.is_routine]
-    own_lines: list[str] = [each for each in ordered if not each.is_routine]
-    return own_lines + ([_folded(routine)] if routine else [])
+    alike: dict[tuple[bool, str], list[Caution]] = {}
+    for each in ordered:
+        if not each.is_routine:
+            is_minor = bool(each.place) and each.effect < ROUTINE
+            alike.setdefault((is_minor, each.removeprefix(each.place) if is_minor else each), []).append(each)
+    lines: list[str] = [_joined(each) for each in alike.values()]
+    return lines + ([_folded(routine)] if routine else [])
 
 
 def gathered(general: Iterable[str], named: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
@@ -107,6 +117,14 @@ def gathered(general: Iterable[str], named: Iterable[tuple[str, Iterable[str]]])
     rated = distinct(each for _, messages in parts for each in messages if each in shared)
     own = [each for name, messages in parts for each in under(name, (m for m in messages if m not in shared))]
     return ranked([*rated, *(each for each in shared if each not in rated), *own])
+
+
+def _joined(alike: list[Caution]) -> Caution:
+    first, *others = alike
+    if not others:
+        return first
+    text = ", ".join(each.place for each in alike) + first.removeprefix(first.place)
+    return Caution(text, first.effect, details=tuple(alike))
 
 
 def _folded(notes: list[Caution]) -> Caution:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE, SMALL, Caution
 from thermo_adapters.chemistry.excess import WATER_MOLAR_MASS
 from thermo_adapters.chemistry.film import ASSUMED_RATE_CONSTANTS
 from thermo_adapters.chemistry.network import Network
@@ -58,13 +59,19 @@ def model_cautions(network: Network) -> Iterator[str]:
     gases = [network.molecules[k] for k in acid_gases_of(network)]
     if amines and {"CO2", "H2S"} <= set(gases):
         yield (
-            f"The selectivity of {' and '.join(amines)} between H2S and CO2 is unvalidated: each gas was "
-            "fitted alone, and no plant data were compared. Check it against operating data."
+            Caution(
+                f"The selectivity of {' and '.join(amines)} between H2S and CO2 is unvalidated: each gas was "
+                "fitted alone, and no plant data were compared. Check it against operating data.",
+                LARGE,
+            )
         )
     if len(amines) > 1 and gases:
         yield (
-            f"The blend of {' and '.join(amines)} is unvalidated: each amine was fitted alone, and no plant "
-            "data were compared. Check it against measurements of the blend."
+            Caution(
+                f"The blend of {' and '.join(amines)} is unvalidated: each amine was fitted alone, and no "
+                "plant data were compared. Check it against measurements of the blend.",
+                MODERATE,
+            )
         )
     scrubbed = [
         name_of[gas] for gas in gases if gas not in ("CO2", "H2S") or capacities(network) @ network.is_salt
@@ -73,14 +80,20 @@ def model_cautions(network: Network) -> Iterator[str]:
         scrubbed.append(name_of["NH3"])
     if scrubbed:
         yield (
-            f"Scrubbing of {' and '.join(scrubbed)} is unvalidated: its equilibria are published, but no "
-            "plant data were compared. Leave a margin."
+            Caution(
+                f"Scrubbing of {' and '.join(scrubbed)} is unvalidated: its equilibria are published, but no "
+                "plant data were compared. Leave a margin.",
+                MODERATE,
+            )
         )
     reduced = [name for name in ("SO2", "H2S", "NH3") if name in network.masters] + amines
     if "HOCl" in network.masters and reduced:
         yield (
-            f"Chlorine and hypochlorite oxidise {' and '.join(reduced)}, which is not modelled. Give that as "
-            "a unit's `reaction`, or keep them in separate cases."
+            Caution(
+                f"Chlorine and hypochlorite oxidise {' and '.join(reduced)}, which is not modelled. Give "
+                "that as a unit's `reaction`, or keep them in separate cases.",
+                INVALID,
+            )
         )
     for amine in network.chemistry.amines:
         if (
@@ -90,8 +103,11 @@ def model_cautions(network: Network) -> Iterator[str]:
         ):
             assumed = ASSUMED_RATE_CONSTANTS[f"{amine.species}COO-" in network.species]
             yield (
-                f"The rate constant of CO2 with {amine.species} is assumed to be {assumed:g} m3/(mol s). "
-                "Give its rate_constant under chemistry.amines."
+                Caution(
+                    f"The rate constant of CO2 with {amine.species} is assumed to be {assumed:g} m3/(mol s). "
+                    "Give its rate_constant under chemistry.amines.",
+                    LARGE,
+                )
             )
 
 
@@ -121,9 +137,12 @@ def _beyond_capacity(network: Network, x: Array) -> Iterator[str]:
         worst = x[excess.argmax()]
         names = " and ".join(network.components[k].name for k in np.flatnonzero(bases * worst))
         yield (
-            f"the loading of {worst[gases].sum() / (worst @ bases):.3g} mol/mol is above the capacity of the "
-            f"{names}, {capacity[excess.argmax()] / (worst @ bases):.3g} mol/mol, so the rest is only "
-            "dissolved. Use more or leaner solvent."
+            Caution(
+                f"the loading of {worst[gases].sum() / (worst @ bases):.3g} mol/mol is above the capacity "
+                f"of the {names}, {capacity[excess.argmax()] / (worst @ bases):.3g} mol/mol, so the rest is "
+                "only dissolved. Use more or leaner solvent.",
+                2 * LARGE,
+            )
         )
 
 
@@ -135,8 +154,11 @@ def _spent_acid(network: Network, x: Array) -> Iterator[str]:
         ).max()
         if ratio > 1.02:
             yield (
-                f"the ammonia is {ratio:.3g} times the capacity of the sulfuric acid, so the rest is only "
-                "dissolved. If it is to be scrubbed, use more acid."
+                Caution(
+                    f"the ammonia is {ratio:.3g} times the capacity of the sulfuric acid, so the rest is "
+                    "only dissolved. If it is to be scrubbed, use more acid.",
+                    2 * LARGE,
+                )
             )
 
 
@@ -150,8 +172,11 @@ def _beyond_range(network: Network, T: Array, x: Array) -> Iterator[str]:
         hottest = min(hottest, amine.hottest) if fraction.max() > 0.01 else hottest
         if fraction.max() > amine.strongest + 0.03:
             yield (
-                f"{network.components[k].name} at {100 * fraction.max():.0f} wt% is beyond the fitted range, "
-                f"which ends at {100 * amine.strongest:.0f} wt%. {advice}"
+                Caution(
+                    f"{network.components[k].name} at {100 * fraction.max():.0f} wt% is beyond the fitted "
+                    f"range, which ends at {100 * amine.strongest:.0f} wt%. {advice}",
+                    min(2 * (fraction.max() - amine.strongest) / amine.strongest, LARGE),
+                )
             )
     for k, name in enumerate(network.molecules):
         master = "Cl-" if name == "HCl" else name or ("SO4-2" if network.supply[k, -1] == 2 else "")
@@ -160,20 +185,29 @@ def _beyond_range(network: Network, T: Array, x: Array) -> Iterator[str]:
             hottest = min(hottest, warmest)
             if molality > strongest and (name != "NH3" or (x[:, acid_gases_of(network)] > 0.01).any()):
                 yield (
-                    f"{network.components[k].name} at {molality:.3g} mol/kg of water is beyond the fitted "
-                    f"range, which ends at {strongest:g} mol/kg. {advice}"
+                    Caution(
+                        f"{network.components[k].name} at {molality:.3g} mol/kg of water is beyond the "
+                        f"fitted range, which ends at {strongest:g} mol/kg. {advice}",
+                        min(SMALL + molality / strongest - 1, LARGE),
+                    )
                 )
     if T.max() > hottest + _MARGIN or T.min() < _COLDEST:
         worst = T.min() if T.min() < _COLDEST else T.max()
         yield (
-            f"{worst:.1f} K is beyond the fitted range of the chemistry, "
-            f"{_COLDEST + 1:.0f} K to {hottest:.0f} K. {advice}"
+            Caution(
+                f"{worst:.1f} K is beyond the fitted range of the chemistry, "
+                f"{_COLDEST + 1:.0f} K to {hottest:.0f} K. {advice}",
+                min(SMALL + max(worst - hottest, _COLDEST - worst) / 100, LARGE),
+            )
         )
     aqueous = (water + masses @ (network.is_reactive | network.is_salt)) / masses.sum(axis=1)
     if aqueous.min() < _LEAST_AQUEOUS:
         yield (
-            f"the equilibria are those in water, but {100 * (1 - aqueous.min()):.0f} wt% of the liquid is "
-            f"other solvents. {advice}"
+            Caution(
+                f"the equilibria are those in water, but {100 * (1 - aqueous.min()):.0f} wt% of the liquid "
+                f"is other solvents. {advice}",
+                2 * (1 - aqueous.min()),
+            )
         )
 
 
@@ -195,8 +229,12 @@ def _solids(network: Network, T: Array, molalities: Array) -> Iterator[str]:
     for name, ratio in ratios.items():
         if ratio.max() > 1:
             yield (
-                f"solid {name} is likely at {T[ratio.argmax()]:.1f} K, where the liquid holds about "
-                f"{ratio.max():.2g} times its solubility. Solids are not modelled: use a weaker solution."
+                Caution(
+                    f"solid {name} is likely at {T[ratio.argmax()]:.1f} K, where the liquid holds about "
+                    f"{ratio.max():.2g} times its solubility. Solids are not modelled: use a weaker "
+                    "solution.",
+                    min(LARGE * ratio.max(), INVALID),
+                )
             )
 
 
@@ -212,6 +250,9 @@ def _held_in_salts(speciation: Speciation, x: Array, amounts: Array) -> Iterator
                 (network.components[j].name for j in np.flatnonzero(salts)),
             )
             yield (
-                f"the {name} in {' and '.join(sources)} cannot leave the liquid, because balances are kept "
-                f"in the named components. If it should, give the salt as {name} and what is left."
+                Caution(
+                    f"the {name} in {' and '.join(sources)} cannot leave the liquid, because balances are "
+                    f"kept in the named components. If it should, give the salt as {name} and what is left.",
+                    LARGE,
+                )
             )

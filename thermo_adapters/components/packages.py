@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from thermo_adapters.arrays import GAS_CONSTANT
+from thermo_adapters.cautions import LARGE, MODERATE, SMALL, Caution
 from thermo_adapters.components.estimates import ATMOSPHERE
 from thermo_adapters.components.liquid import KINDS, PureLiquid, apply_given
 from thermo_adapters.components.lookup import Chemical
@@ -39,11 +40,15 @@ _LABELS = {
     "SurfaceTensions": ("surface tension", "`surface_tension`"),
     "ThermalConductivityLiquids": ("liquid conductivity", "`liquid_conductivity`"),
 }
+_EFFECTS = {"VaporPressures": LARGE, "EnthalpyVaporizations": MODERATE, "ViscosityLiquids": MODERATE / 2}
+"""Of a doubt about a main component. Any other property's is small."""
 _LARGEST_ACENTRIC_FACTOR = 2.8
 """Beyond it Peng and Robinson's kappa falls."""
-_CUTS = (
+_CUTS = Caution(
     "Petroleum cuts are taken as hydrocarbons, with properties estimated from boiling point and gravity. "
-    "Expect 5 % in heat capacity and latent heat, and 30 % in viscosity; give `constants` where that matters."
+    "Expect 5 % in heat capacity and latent heat, and 30 % in viscosity; give `constants` where that "
+    "matters.",
+    SMALL,
 )
 
 
@@ -174,9 +179,9 @@ def pure_warnings(name: str, correlations: Any, index: int, kinds: Iterable[str]
     A kind is the name of a correlation in thermo's package, or "critical" for a cubic equation's constants.
     """
     verdict, kinds = verdict_of(correlations.VaporPressures[index]), list(kinds)
-    found = []
+    found: list[str] = []
     if "critical" in kinds and verdict.critical_doubt:
-        found.append(f"{name}: {verdict.critical_doubt}")
+        found.append(Caution(f"{name}: {verdict.critical_doubt}", LARGE))
     if verdict.is_cut:
         # Every model asks after the ideal gas, so this is said once.
         return [*found, _CUTS] if "HeatCapacityGases" in kinds else found
@@ -187,7 +192,13 @@ def pure_warnings(name: str, correlations: Any, index: int, kinds: Iterable[str]
     for doubt, alike in doubted.items():
         labels, keys = zip(*(_LABELS[kind] for kind in alike), strict=True)
         text = f"the {_listing(labels)} {re.sub('^is', 'are', doubt) if alike[1:] else doubt}"
-        found.append(f"{name}: {text}. If it matters, give {_listing(keys)} in `constants`.")
+        found.append(
+            Caution(
+                f"{name}: {text}. If it matters, give {_listing(keys)} in `constants`.",
+                max(_EFFECTS.get(kind, SMALL) for kind in alike),
+                scope="equilibrium" if "VaporPressures" in alike else "pure",
+            )
+        )
     return found
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE, MODERATE, SMALL, Caution
 from thermo_adapters.electrolytes.laliberte import Laliberte, levelled
 from thermo_adapters.electrolytes.pitzer import Pitzer
 from thermo_adapters.electrolytes.salt_data import PITZER, SALTING_OUT, STAND_INS, tension_increment
@@ -181,7 +182,7 @@ class Electrolytes:
             T, x, fractions = T[salty], x[salty], fractions[salty]
             found = self._solvent_warnings(T, x)
             for k in np.flatnonzero(fractions.max(axis=0) > _NEGLIGIBLE).tolist():
-                found += self._estimate_warnings(k, k in given)
+                found += self._estimate_warnings(k, k in given, fractions[:, k].max())
                 # A minor salt, taken beyond its range by the others, moves nothing much.
                 major = fractions[:, k] > 0.2 * fractions.sum(axis=-1)
                 if major.any():
@@ -202,9 +203,12 @@ class Electrolytes:
             major = fractions > 0.2 * fractions.sum(axis=-1, keepdims=True)
             strongest = (major * strength[:, None]).max(axis=0, initial=0.0)
         return [
-            f"The ionic strength, {reached:.3g} mol/kg, is above the {highest:.3g} to which the activity of "
-            f"{name} was fitted. It may also be above saturation: solids are not modelled. "
-            "Check its solubility."
+            Caution(
+                f"The ionic strength, {reached:.3g} mol/kg, is above the {highest:.3g} to which the "
+                f"activity of {name} was fitted. It may also be above saturation: solids are not modelled. "
+                "Check its solubility.",
+                LARGE * min(reached / highest, 2.0),
+            )
             for name, reached, highest in zip(
                 self.names, strongest, self._pitzer.highest_strength, strict=True
             )
@@ -263,20 +267,26 @@ class Electrolytes:
         return given
 
     def _solvent_warnings(self, T: Array, x: Array) -> list[str]:
-        found = []
+        found: list[str] = []
         masses = x * self._solvent_masses * ~self._reacts
         shares = masses / (masses.sum(axis=-1, keepdims=True) + 1e-300)
         water = shares[:, self._is_water].sum(axis=-1).min()
         if water < 0.9:
             found.append(
-                f"Salts are modelled in water, but this liquid's solvent is {water:.0%} water by mass. "
-                "Treat the salts' effects as qualitative."
+                Caution(
+                    f"Salts are modelled in water, but this liquid's solvent is {water:.0%} water by mass. "
+                    "Treat the salts' effects as qualitative, and check them against measurements.",
+                    (1 - water) * 2 * LARGE,
+                )
             )
         if T.min() < 273.15 or T.max() > 333.15:
             worst = T.max() if T.max() > 333.15 else T.min()
             found.append(
-                f"Salts' activity coefficients, heat capacities and tension increments are those at 25 C, "
-                f"and serve from 0 to 60 C. The liquid is at {worst - 273.15:.3g} C. Leave a margin."
+                Caution(
+                    f"The liquid is at {worst:.4g} K, but salts' activity coefficients, heat capacities and "
+                    "tension increments are those at 298 K, and serve from 273 to 333 K. Leave a margin.",
+                    min(max(worst - 333.15, 273.15 - worst) / 200, MODERATE),
+                )
             )
         unlisted = [
             member.pure.name
@@ -285,19 +295,25 @@ class Electrolytes:
         ]
         if unlisted:
             found.append(
-                f"The salting-out of {', '.join(unlisted)} is estimated as that of oxygen at 25 C. "
-                "Check it if the solubility sets the design."
+                Caution(
+                    f"The salting-out of {', '.join(unlisted)} is estimated as that of oxygen at 25 C. "
+                    "Check it if the solubility sets the design.",
+                    min(3 * self.mass_fractions(x).sum(axis=-1).max(), MODERATE),
+                )
             )
         return found
 
-    def _estimate_warnings(self, k: int, has_increment: bool) -> list[str]:
+    def _estimate_warnings(self, k: int, has_increment: bool, fraction: float) -> list[str]:
         name = self.names[k]
-        found = []
+        found: list[str] = []
         value, estimated = tension_increment(self.salts[k])
         if estimated and not has_increment:
             found.append(
-                f"The surface-tension increment of {name}, {1e6 * value:.2g} mN/m per mol/L, is estimated "
-                "from its ions. Give a measured one if bubble coalescence matters."
+                Caution(
+                    f"The surface-tension increment of {name}, {1e6 * value:.2g} mN/m per mol/L, is "
+                    "estimated from its ions. Give a measured one if bubble coalescence matters.",
+                    SMALL,
+                )
             )
         fits = self.laliberte
         borrowed = {
@@ -308,14 +324,17 @@ class Electrolytes:
         }
         if what := [key for key, stand_in in borrowed.items() if stand_in]:
             found.append(
-                f"Estimated for {name} from the data of {STAND_INS[name]}: {', '.join(what)}. "
-                "Give measured values in `properties` if the brine is strong."
+                Caution(
+                    f"Estimated for {name} from the data of {STAND_INS[name]}: {', '.join(what)}. "
+                    "Give measured values in `properties` if the brine is strong.",
+                    min(fraction, MODERATE),
+                )
             )
         return found
 
     def _range_warnings(self, k: int, T: Array, fraction: float) -> list[str]:
         name = self.names[k]
-        found = []
+        found: list[str] = []
         fits = self.laliberte
         low, high = T.min() - 273.15, T.max() - 273.15
         for what, fit in ("density", fits.density), ("viscosity", fits.viscosity):
@@ -324,9 +343,12 @@ class Electrolytes:
             ):
                 worst = high if high > fit.hottest[k] else low
                 found.append(
-                    f"The {what} of {name} brine was fitted up to {100 * fit.strongest[k]:.3g} wt% and from "
-                    f"{fit.coldest[k]:.3g} to {fit.hottest[k]:.3g} C. "
-                    f"The liquid has {100 * fraction:.3g} wt% of salt at {worst:.3g} C. "
-                    "Give a measured value in `properties`."
+                    Caution(
+                        f"The liquid has {100 * fraction:.3g} wt% of salt at {worst + 273.15:.4g} K, but "
+                        f"the {what} of {name} brine was fitted up to {100 * fit.strongest[k]:.3g} wt% and "
+                        f"from {fit.coldest[k] + 273.15:.0f} to {fit.hottest[k] + 273.15:.0f} K. Give a "
+                        "measured value in `properties`.",
+                        SMALL + max(fraction - fit.strongest[k], 0.0),
+                    )
                 )
         return found

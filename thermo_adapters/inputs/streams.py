@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, Caution
 from thermo_adapters.errors import InputError, located
 from thermo_adapters.flash.flasher import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from thermo_adapters.inputs.definition import as_table
@@ -108,7 +109,9 @@ def _fractions(system: Mixture, key: str, table: object, warnings: list[str]) ->
             hint = ' For percentages write "30 %".' if abs(total - 100) < 2 else ""
             raise InputError(f"must sum to 1, but sum to {total:.6g}.{hint}")
     if abs(total - 1) > 1e-9:
-        warnings.append(f"{key} sum to {total:.10g}, and were normalised to 1.")
+        warnings.append(
+            Caution(f"{key} sum to {total:.10g}, and were normalised to 1. Check for a slip.", abs(total - 1))
+        )
     moles = fractions / system.molar_masses if key == "mass_fractions" else fractions
     return np.asarray(moles / moles.sum())
 
@@ -186,16 +189,22 @@ def _overloaded(stream: StreamData, is_solvent: bool) -> Iterator[str]:
     lost = sum(given.values()) - sum(held.values())
     if lost > 0.005 and (is_solvent or sum(vapor[system.index(gas)] for gas in held) > 0.5):
         yield (
-            f"the loading of {sum(given.values()):.3g} mol/mol is above the solvent's capacity at this T and "
-            f"P, {sum(held.values()):.3g} mol/mol, so the rest is vapour. Lower the loading or raise P."
+            Caution(
+                f"the loading of {sum(given.values()):.3g} mol/mol is above the solvent's capacity at this "
+                f"T and P, {sum(held.values()):.3g} mol/mol, so the rest is vapour. Lower the loading or "
+                "raise P.",
+                2 * LARGE,
+            )
         )
 
 
 def _cautions(stream: StreamData, two_liquids: bool) -> Iterator[str]:
     if stream.P < 50:
-        yield f'P is {stream.P:g} Pa. A bare number is in pascal; write "1 bar" for bar.'
+        yield Caution(f'P is {stream.P:g} Pa. A bare number is in pascal; write "1 bar" for bar.', INVALID)
     if two_liquids and stream.vapor_fraction < 1:
-        yield "the liquid splits in two."
+        yield Caution(
+            "the liquid splits in two. If that is not meant, check its composition and the model.", LARGE
+        )
     yield from state_cautions(stream)
 
 
@@ -242,7 +251,11 @@ def build_stream(
                 T = stream.T
             if "T" in state and stream.vapor_fraction > 0:
                 warnings.append(
-                    "the solution boils or holds more gas than dissolves, so part of it is vapour."
+                    Caution(
+                        "the solution boils or holds more gas than dissolves, so part of it is vapour. "
+                        "Lower its T or raise its P.",
+                        LARGE,
+                    )
                 )
         else:
             stream, two_liquids = flashed(_fractions(system, way, given[way], warnings))

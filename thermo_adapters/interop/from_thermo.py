@@ -17,6 +17,7 @@ import numpy as np
 import thermo
 
 from thermo_adapters.arrays import GAS_CONSTANT, Array
+from thermo_adapters.cautions import LARGE, Caution
 from thermo_adapters.components import caloric as pure
 from thermo_adapters.components.caloric import GRID
 from thermo_adapters.components.guard import using_thermo
@@ -211,7 +212,7 @@ def _warn_of_zeros(
             text = (
                 f"{names[i]}/{names[j]}: in the flasher {problem}. thermo reads that as zero: give the pair."
             )
-            notes.warn(text, cas[i], cas[j])
+            notes.warn(Caution(text, 2 * LARGE), cas[i], cas[j])
 
 
 def _ln_henry(liquid: Any, names: Sequence[str], cas: Sequence[str], notes: Provenance) -> Array:
@@ -232,10 +233,21 @@ def _ln_henry(liquid: Any, names: Sequence[str], cas: Sequence[str], notes: Prov
                 f"{names[g]} is a Henry component, but has no constants in any solvent.", "flasher"
             )
         if lacking:
-            notes.warn(f"{names[g]}: the flasher has no Henry constant in {', '.join(lacking)}.", cas[g])
+            notes.warn(
+                Caution(
+                    f"{names[g]}: the flasher has no Henry constant in {', '.join(lacking)}. Give it one.",
+                    LARGE,
+                ),
+                cas[g],
+            )
         if liquid.use_phis_sat:
             notes.warn(
-                f"{names[g]}: the flasher's 'PhiSat' basis lowers its Henry constant by a third.", cas[g]
+                Caution(
+                    f"{names[g]}: the flasher's 'PhiSat' basis lowers its Henry constant by a third. Use "
+                    "equilibrium_basis='Psat'.",
+                    1 / 3,
+                ),
+                cas[g],
             )
     # Polynomial terms run away far outside any solvent's liquid range.
     return np.asarray(np.clip(function(GRID)[:, is_gas][:, :, ~is_gas], -100.0, 60.0))
@@ -303,7 +315,7 @@ def _fluids(liquid: Any, gas: Any, names: Sequence[str], constants: Any, correla
         unmarked = [k for k in solvents if (fluids[k].Tc or np.inf) < 273 and is_permanent_gas(fluids[k])]
         for k in unmarked if len(unmarked) < len(solvents) else ():
             text = "is not one of the flasher's Henry components, so its solubility rests on an extrapolated"
-            notes.warn(f"{names[k]} {text} vapour pressure.", cas[k])
+            notes.warn(Caution(f"{names[k]} {text} vapour pressure. Make it one.", 2 * LARGE), cas[k])
         activity = _activity(liquid.GibbsExcessModel, states)
         if is_gas.any():
             activity = SymmetricHenrySolution(activity, is_gas, _ln_henry(liquid, names, cas, notes))

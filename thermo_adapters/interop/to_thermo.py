@@ -11,6 +11,7 @@ import numpy as np
 import thermo
 
 from thermo_adapters.arrays import GAS_CONSTANT, Array
+from thermo_adapters.cautions import Caution
 from thermo_adapters.components.guard import using_thermo
 from thermo_adapters.components.lookup import Chemical
 from thermo_adapters.errors import InputError, SolveError, located
@@ -220,7 +221,11 @@ def stream_from_thermo(system: Mixture, flash: Callable[..., AnyStream], state: 
         if saturated is not None and (by_share or abs(saturated.T - state.T) < 1e-4):
             stream = saturated
         elif abs(stream.vapor_fraction - share) > 0.01:
-            text = f"the vapour fraction is {stream.vapor_fraction:.3g} here, but was {share:.3g} in thermo."
+            text = Caution(
+                f"the vapour fraction is {stream.vapor_fraction:.3g} here, but was {share:.3g} in thermo. "
+                "Use the same model in both, or System.from_thermo.",
+                abs(stream.vapor_fraction - share),
+            )
             stream = replace(stream, warnings=(text,))
     if flow is None:
         own = getattr(state, "n", None)

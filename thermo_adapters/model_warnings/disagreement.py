@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE, Caution
 from thermo_adapters.components.caloric import REFERENCE_TEMPERATURE
 from thermo_adapters.components.guard import using_thermo
 from thermo_adapters.components.lookup import WATER
@@ -32,7 +33,7 @@ _BULK_LIMIT = 0.07
 _WIDE = 60.0
 """K between boiling points. Beyond it the tables err together, and the error goes straight into P and y."""
 _PRESENT = 1e-12
-_ADVICE = "Check it against measurements and give NRTL `pairs`, or see what `uncertainty()` makes of it."
+_ADVICE = "Check it against measurements and give NRTL `pairs`, or take a margin from `uncertainty`."
 
 
 class Disagreement(NamedTuple):
@@ -53,6 +54,10 @@ class Disagreement(NamedTuple):
     is_predicted: bool
     """Whether the model in use has it from groups."""
 
+    @property
+    def _pair(self) -> frozenset[str]:
+        return frozenset((self.first.cas, self.second.cas))
+
     def _text(self, spread: Array, fraction: Array, T: Array, disputed: NDArray[np.bool_]) -> str | None:
         """From `spread`, `(states, 2)`, where the first component has `fraction` of the two."""
         label = f"{self.first.name}/{self.second.name}"
@@ -63,7 +68,11 @@ class Disagreement(NamedTuple):
         state, side = np.unravel_index(weight.argmax(), weight.shape)
         if disputed.any():
             where = f"{T[disputed.argmax()]:.0f} K"
-            return f"{label}: {who} differ on whether two liquids form at {where}. {advice}"
+            return Caution(
+                f"{label}: {who} differ on whether two liquids form at {where}. {advice}",
+                2 * LARGE,
+                components=self._pair,
+            )
         if weight[state, side] < 1:
             return None
         size = spread[state, side]
@@ -71,9 +80,11 @@ class Disagreement(NamedTuple):
         amount = f"by {100 * np.expm1(size):.0f} %" if size < 0.5 else f"by {factor}"
         share = shares[state, side]
         where = "dilute" if share < 0.02 else f"{100 * share:.0f} mol% of the two"
-        return (
+        return Caution(
             f"{label}: {who} differ {amount} in the activity of {(self.first, self.second)[side].name}, "
-            f"where it is {where} at {T[state]:.0f} K. {advice}"
+            f"where it is {where} at {T[state]:.0f} K. {advice}",
+            min(float(size), INVALID),
+            components=self._pair,
         )
 
     def anywhere(self) -> str | None:
@@ -104,9 +115,11 @@ class Disagreement(NamedTuple):
             return None
         if not ((x.min(axis=-1) > 0.05) & (min(light, max(self.usual)) <= T)).any():
             return None
-        return (
+        return Caution(
             f"{self.first.name}/{self.second.name}: predicted from groups, which miss the bubble pressure by "
-            f"over 10 % for about one in four pairs that boil so far apart. {_ADVICE}"
+            f"over 10 % for about one in four pairs that boil so far apart. {_ADVICE}",
+            MODERATE,
+            components=self._pair,
         )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from thermo_adapters.cautions import Caution
 from thermo_adapters.model_warnings.disagreement import Disagreement
 
 
@@ -23,7 +24,7 @@ class Provenance:
     """Entries are filed under CAS numbers, so that a subset of a system keeps only its own."""
 
     sources: dict[frozenset[str], list[str]] = field(default_factory=dict)
-    warnings: list[tuple[frozenset[str], str]] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     choice: str = "The user's thermo flasher describes both phases."
     from_boiling_points: set[frozenset[str]] = field(default_factory=set)
     """The pairs that have a databank's parameters."""
@@ -37,8 +38,9 @@ class Provenance:
     def credit(self, first: str, second: str, source: str) -> None:
         self.sources.setdefault(frozenset((first, second)), []).append(source)
 
-    def warn(self, text: str, *about: str) -> None:
-        self.warnings.append((frozenset(about), text))
+    def warn(self, caution: Caution, *about: str) -> None:
+        """File a doubt, whose effect is that on a result which turns on the components it is `about`."""
+        self.warnings.append(caution.but(components=frozenset(about)))
 
     def disagreements_for(self, cas_numbers: Collection[str]) -> list[str]:
         return [text for about, text in self._anywhere if text and about <= set(cas_numbers)]
@@ -48,4 +50,4 @@ class Provenance:
         return [({one.first.cas, one.second.cas}, one.anywhere()) for one in self.disagreements]
 
     def warnings_for(self, cas_numbers: Collection[str]) -> list[str]:
-        return list(dict.fromkeys(text for about, text in self.warnings if about <= set(cas_numbers)))
+        return list(dict.fromkeys(each for each in self.warnings if each.components <= set(cas_numbers)))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from thermo_adapters.arrays import GAS_CONSTANT
+from thermo_adapters.cautions import INVALID, LARGE, SMALL, Caution
 from thermo_adapters.phases.real_vapor import IDEAL_UP_TO
 from thermo_adapters.stream import StreamData
 
@@ -20,35 +21,50 @@ def state_cautions(stream: StreamData) -> Iterator[str]:
     if not stream.flow:
         return
     system, liquid = stream.system, stream._phase_compositions[0]
-    if system.vapor_model == "ideal" and _is_dense(stream) and _meets_vapor(stream):
-        yield f'the vapour is taken as ideal at {stream.P / 1e5:.3g} bar. Set vapor_model or model to "PR".'
+    if system.vapor_model == "ideal" and (error := _error_of_ideal_vapor(stream)) and _meets_vapor(stream):
+        yield Caution(
+            f'the vapour is taken as ideal at {stream.P / 1e5:.3g} bar. Set vapor_model or model to "PR".',
+            error,
+        )
     if stream.vapor_fraction == 1:
         return
     if solids := _solids(stream):
         yield (
-            f"at {stream.T:.1f} K the liquid may freeze ({', '.join(solids)}), which is not modelled. "
-            "Keep it warmer."
+            Caution(
+                f"at {stream.T:.1f} K the liquid may freeze ({', '.join(solids)}), which is not modelled. "
+                "Keep it warmer.",
+                INVALID,
+            )
         )
     yield from system.chemistry_cautions(stream.T, liquid)
     if liquid @ system.is_salt > 0.5:
         yield (
-            "the water has all but evaporated, and the salt that is left is still treated as a liquid. "
-            "Evaporate less."
+            Caution(
+                "the water has all but evaporated, and the salt that is left is still treated as a liquid. "
+                "Evaporate less.",
+                INVALID,
+            )
         )
     if (dissolved := liquid @ (system.is_gas & ~system.is_reactive)) > 0.1:
-        yield f'the liquid holds {100 * dissolved:.0f} mol% gas, too much for Henry\'s law. Use model "PR".'
+        yield Caution(
+            f'the liquid holds {100 * dissolved:.0f} mol% gas, too much for Henry\'s law. Use model "PR".',
+            2 * dissolved,
+        )
 
 
-def _is_dense(stream: StreamData) -> bool:
-    """Whether its vapour is far from ideal, by Abbott's second virial coefficient."""
-    if stream.P > _HIGHEST_IDEAL_PRESSURE:
-        return True
+def _error_of_ideal_vapor(stream: StreamData) -> float:
+    """1 - Z by Abbott's second virial coefficient, or zero where the vapour is near enough to ideal."""
+    # Near 1 atm the parameters have taken up what there is.
+    if stream.P <= IDEAL_UP_TO:
+        return 0.0
     Tc, Pc, _, omega = stream.system._critical
     Tr = stream.T / Tc
     virial = Tc / Pc * (0.083 - 0.422 / Tr**1.6 + omega * (0.139 - 0.172 / Tr**4.2))
     root = stream._phase_compositions[1] @ np.sqrt(np.maximum(-virial, 0.0))
-    # Near 1 atm the parameters have taken up what there is.
-    return stream.P > IDEAL_UP_TO and bool(1 - root**2 * stream.P / stream.T < _LEAST_IDEAL_COMPRESSIBILITY)
+    error = float(root**2 * stream.P / stream.T)
+    if stream.P > _HIGHEST_IDEAL_PRESSURE:
+        return min(max(error, SMALL), 2 * LARGE)
+    return error if 1 - error < _LEAST_IDEAL_COMPRESSIBILITY else 0.0
 
 
 def _solids(stream: StreamData) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from thermo_adapters.cautions import INVALID, LARGE, Caution
 from thermo_adapters.components.caloric import GRID, REFERENCE_TEMPERATURE
 from thermo_adapters.components.lookup import WATER, Chemical
 from thermo_adapters.electrolytes.salts import Salt
@@ -42,8 +43,11 @@ def warn_of_chemistry(
     for name, chemical in zip(names, chemicals, strict=True):
         if not has_dimers and dimer_constants(chemical):
             notes.warn(
-                f"{name} dimerises in the vapour, which this model leaves out: its volatility is unreliable, "
-                f"and with water a false azeotrope can appear. {advice}",
+                Caution(
+                    f"{name} dimerises in the vapour, which this model leaves out: its volatility is "
+                    f"unreliable, and with water a false azeotrope can appear. {advice}",
+                    2 * LARGE,
+                ),
                 chemical.cas,
             )
         if chemical.cas in reactive:
@@ -51,10 +55,10 @@ def warn_of_chemistry(
         for base, other in zip(names, chemicals, strict=True) if chemical.cas in _ACID_GASES else ():
             if other.cas in _BASES:
                 text = f"{name} reacts with {base}, but only its physical solubility is modelled."
-                notes.warn(f"{text} {advice}", chemical.cas, other.cas)
+                notes.warn(Caution(f"{text} {advice}", INVALID, scope="reaction"), chemical.cas, other.cas)
         if chemical.cas in IONISING:
             text = f"{name} ionises in water, which is not modelled. Take its solubility as a lower bound."
-            notes.warn(text, chemical.cas, WATER)
+            notes.warn(Caution(text, INVALID), chemical.cas, WATER)
 
 
 def warn_of_alkalis(definition: Definition, notes: Provenance, reactive: Collection[str]) -> None:
@@ -69,9 +73,9 @@ def warn_of_alkalis(definition: Definition, notes: Provenance, reactive: Collect
         if acid.cas in _ACIDS.difference(reactive) and not (acid.cas == _CARBON_DIOXIDE and has_hydroxide):
             for alkali, salt in alkalis:
                 text = (
-                    f"{name} reacts with {alkali}. Unless a unit's `reaction` covers it, it only dissolves."
+                    f"{name} reacts with {alkali}. As modelled it only dissolves: give the unit a `reaction`."
                 )
-                notes.warn(text, acid.cas, salt.cas)
+                notes.warn(Caution(text, INVALID, scope="reaction"), acid.cas, salt.cas)
 
 
 def warn_of_volatility_in_water(
@@ -89,9 +93,12 @@ def warn_of_volatility_in_water(
         ratio = float(np.exp(ln_gamma + np.interp(T, GRID, solute.ln_psat - measured[0])))
         if max(ratio, 1 / ratio) > _FAR_OUT:
             notes.warn(
-                f"{solute.name} in water: the model makes it {max(ratio, 1 / ratio):.0f} times too "
-                f"{'soluble' if ratio < 1 else 'volatile'} at 25 C, by its Henry constant ({measured[1]}). "
-                "If that matters, give `pairs`, or for a trace list it under `gases`.",
+                Caution(
+                    f"{solute.name} in water: the model makes it {max(ratio, 1 / ratio):.0f} times too "
+                    f"{'soluble' if ratio < 1 else 'volatile'} at 25 C, by its Henry constant "
+                    f"({measured[1]}). If that matters, give `pairs`, or for a trace list it under `gases`.",
+                    min(abs(np.log(ratio)) / 2, INVALID),
+                ),
                 solute.cas,
                 WATER,
             )

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE, Caution
 from thermo_adapters.components.caloric import GRID, REFERENCE_TEMPERATURE
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.errors import InputError
@@ -68,13 +69,21 @@ def activity_model(
         if _follows_evidence(definition):
             return _corrected_groups(groups, definition.table, evidence, notes), table
         if reasons:
-            notes.warn(f"{reasons[0]}, so the liquid is described by {table}.")
+            notes.warn(
+                Caution(
+                    f"{reasons[0]}, so the liquid is described by {table}. Name that as `model`, or give "
+                    "`pairs`.",
+                    MODERATE,
+                )
+            )
         _disclose_groups(groups, table, evidence, notes)
         return (
             _screened_for_extraction(groups, evidence, notes) if table == "UNIFAC-LLE" else groups.activity
         ), table
     if definition.model_is_named:
-        notes.warn(f"{reasons[0]}, so the liquid is described by NRTL.")
+        notes.warn(
+            Caution(f"{reasons[0]}, so the liquid is described by NRTL. Name that as `model`.", MODERATE)
+        )
     return _Pairs("NRTL", definition, evidence, notes).activity(), "NRTL"
 
 
@@ -109,8 +118,11 @@ def _screened_for_extraction(groups: unifac.Unifac, evidence: Evidence, notes: P
             targets[i, j] = estimate.ln_gamma
             notes.sources[frozenset((first.cas, second.cas))] = [estimate.source]
             notes.warn(
-                f"{first.name}/{second.name}: UNIFAC-LLE is over twentyfold from every other table, so "
-                f"{estimate.source} is used for this pair. Give a measured value where it matters.",
+                Caution(
+                    f"{first.name}/{second.name}: UNIFAC-LLE is over twentyfold from every other table, so "
+                    f"{estimate.source} is used for this pair. If it matters, give NRTL `pairs` from data.",
+                    MODERATE,
+                ),
                 first.cas,
                 second.cas,
             )
@@ -123,7 +135,7 @@ def _source(
     """Where the pair comes from. Its doubt is filed too."""
     if estimate.doubt:
         text = f"{first.name}/{second.name}: {estimate.doubt}. If it matters, give NRTL `pairs` from data."
-        notes.warn(text, first.cas, second.cas)
+        notes.warn(Caution(text, LARGE), first.cas, second.cas)
     return table if table is not None and table in estimate.voices else estimate.source
 
 
@@ -132,9 +144,17 @@ def _disclose_groups(groups: unifac.Unifac, table: str, evidence: Evidence, note
         notes.credit(first.cas, second.cas, groups.source)
         if table == "Dortmund" and _is_water_with_naphthene(first, second):
             text = "Dortmund overstates a cycloalkane's solubility in water about a hundredfold. Use UNIFAC."
-            notes.warn(f"{first.name}/{second.name}: {text}", first.cas, second.cas)
+            notes.warn(Caution(f"{first.name}/{second.name}: {text}", INVALID), first.cas, second.cas)
         if loan := groups.borrowed.get((i, j)):
-            notes.warn(f"{first.name}/{second.name}: {loan}. This is an estimate.", first.cas, second.cas)
+            notes.warn(
+                Caution(
+                    f"{first.name}/{second.name}: {loan}. This is an estimate. If it matters, give NRTL "
+                    "`pairs` from data.",
+                    MODERATE,
+                ),
+                first.cas,
+                second.cas,
+            )
     _disclose_rough(evidence.solvents, notes)
 
 
@@ -142,7 +162,7 @@ def _disclose_rough(solvents: Sequence[Solvent], notes: Provenance) -> None:
     for one in solvents:
         if unifac.assignment(one.chemical, "Dortmund").is_rough:
             text = "so the nearest one stands in. If it matters, give NRTL `pairs` from data."
-            notes.warn(f"UNIFAC has no group for a part of {one.name}, {text}", one.cas)
+            notes.warn(Caution(f"UNIFAC has no group for a part of {one.name}, {text}", LARGE), one.cas)
 
 
 def _is_water_with_naphthene(first: Solvent, second: Solvent) -> bool:
@@ -191,8 +211,11 @@ class _Pairs:
         acids = [one.name for one in (first, second) if dimer_constants(one.chemical)]
         if acids and self.definition.chemistry.enabled:
             self.notes.warn(
-                f"{first.name}/{second.name}: {whose} parameters are combined with dimers of {acids[0]} in "
-                "the vapour. If they were fitted with an ideal vapour, set chemistry = false.",
+                Caution(
+                    f"{first.name}/{second.name}: {whose} parameters are combined with dimers of {acids[0]} "
+                    "in the vapour. If they were fitted with an ideal vapour, set chemistry = false.",
+                    MODERATE,
+                ),
                 first.cas,
                 second.cas,
             )
@@ -234,8 +257,11 @@ class _Pairs:
             gap = min(distance(records[self.model], other) for other in others) if is_testable else 0.0
             if not gap < _CORRUPT * (2 if self.model in confirmed else 1):
                 self.notes.warn(
-                    f"{start} are far from every other source, and were replaced by a fit to "
-                    f"{estimate.source}. If it matters, give your own in `pairs`.",
+                    Caution(
+                        f"{start} are far from every other source, and were replaced by a fit to "
+                        f"{estimate.source}. If it matters, give your own in `pairs`.",
+                        MODERATE,
+                    ),
                     *pair,
                 )
                 return self._from_estimate(estimate, i, j)
@@ -254,7 +280,7 @@ class _Pairs:
                 "give two liquids, but were fitted to boiling points: solubilities may be several times off"
             )
         if fault:
-            self.notes.warn(f"{start} {fault}. Give your own in `pairs`.", *pair)
+            self.notes.warn(Caution(f"{start} {fault}. Give your own in `pairs`.", LARGE), *pair)
         return binary
 
     def _estimated(self, i: int, j: int) -> PairParameters:
@@ -274,11 +300,16 @@ class _Pairs:
         self.notes.credit(*pair, f"estimated: fitted to {source}")
         if not both_react:
             text = f"no published {model} parameters; estimated by a fit to {source}."
-            self.notes.warn(f"{label}: {text} If it matters, give your own in `pairs`.", *pair)
+            self.notes.warn(
+                Caution(f"{label}: {text} If it matters, give your own in `pairs`.", MODERATE), *pair
+            )
             _disclose_rough((first, second), self.notes)
         if target.splits and model == "Wilson":
             self.notes.warn(
-                f"{label} form two liquids, which Wilson's equation cannot describe. Use NRTL.", *pair
+                Caution(
+                    f"{label} form two liquids, which Wilson's equation cannot describe. Use NRTL.", INVALID
+                ),
+                *pair,
             )
         return fit_binary(model, target, self.sizes[[i, j]])
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermo_adapters.arrays import GAS_CONSTANT, Array
+from thermo_adapters.cautions import LARGE, SMALL, Caution, as_caution, under
 from thermo_adapters.chemistry.amine_water import aqueous_amines, molecular_henry, with_amines
 from thermo_adapters.chemistry.selection import reacting
 from thermo_adapters.components import caloric as pure
@@ -167,7 +168,7 @@ def _henry_constant(
     elif estimate := estimated_henry(gas, solvent):
         values, source = estimate[0], f"estimated by {estimate[1]}"
         text = f"no measured Henry constant; {source}. Give your own in `henry`."
-        notes.warn(f"{label}: {text}", *pair)
+        notes.warn(under(label, [Caution(text, LARGE)])[0], *pair)
     else:
         raise InputError(
             f"the Henry constant of {label} is not known and cannot be estimated. Give it.", "henry"
@@ -223,7 +224,7 @@ def _cubic_fluids(
     for name, fluid, dipole in zip(names, fluids, constants.dipoles, strict=True):
         if (dipole or 0) > _POLAR_DIPOLE and len(names) > 1 and definition.model_is_named:
             text = f"{definition.model} is poor for liquids with polar {name}. Use an activity model."
-            notes.warn(text, fluid.cas)
+            notes.warn(Caution(text, 2 * LARGE), fluid.cas)
     no_gases = np.zeros(len(names), dtype=bool)
     return Fluids(definition.model, definition.model, liquid, vapor, no_gases, constants, correlations, notes)
 
@@ -246,7 +247,7 @@ def _warn_of_pure_data(definition: Definition, names: Sequence[str], fluids: Flu
             # A reacting amine hardly evaporates.
             kinds += ["EnthalpyVaporizations"] * (cas not in aqueous_amines(definition))
         for text in pure_warnings(name, fluids.correlations, k, kinds):
-            fluids.notes.warn(text, cas)
+            fluids.notes.warn(as_caution(text), cas)
 
 
 def _activity_fluids(
@@ -270,7 +271,11 @@ def _activity_fluids(
         and all(is_permanent_gas(fluids[k]) for k in solvents)
     ):
         if len(solvents) > 1:
-            notes.warn("Every component is a gas, so any liquid is taken as ideal. Use PR if one forms.")
+            notes.warn(
+                Caution(
+                    "Every component is a gas, so any liquid is taken as ideal. Use PR if one forms.", SMALL
+                )
+            )
         definition = definition._replace(model="ideal")
 
     ln_psats = [solvents[k].ln_psat if k in solvents else None for k in range(len(names))]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import MODERATE, SMALL, Caution
 from thermo_adapters.components.caloric import GRID, REFERENCE_TEMPERATURE
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.inputs.definition import Definition
@@ -151,12 +152,24 @@ def interaction_constants(
                 f"{'' if is_liquid else 'vapour '}k_ij = {found.value:g}: {found.source}",
             )
         if found.doubt and is_liquid:
-            notes.warn(f"{label}: {found.doubt}. If it matters, give k_ij in `pairs`.", light.cas, heavy.cas)
+            notes.warn(
+                Caution(f"{label}: {found.doubt}. If it matters, give k_ij in `pairs`.", MODERATE),
+                light.cas,
+                heavy.cas,
+            )
     if zero and is_liquid:
         notes.warn(
-            f"{equation}: no k_ij is known for {', '.join(zero)}; taken as zero, which suits only similar "
-            "non-polar molecules. Give k_ij in `pairs`."
+            Caution(
+                f"{equation}: no k_ij is known for {', '.join(zero)}; taken as zero, which suits only "
+                "similar non-polar molecules. Give k_ij in `pairs`.",
+                MODERATE,
+            )
         )
     if borrowed and is_liquid:
-        notes.warn(f"{equation}: k_ij for {', '.join(borrowed)} was fitted for PR. Use PR, or give your own.")
+        notes.warn(
+            Caution(
+                f"{equation}: k_ij for {', '.join(borrowed)} was fitted for PR. Use PR, or give your own.",
+                SMALL,
+            )
+        )
     return kij

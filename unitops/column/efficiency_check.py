@@ -31,10 +31,11 @@ def check_efficiency(
     limit = max(min(_FAR_ABOVE * usual, 1.0), usual + _LEAST_GAP)
     if ours > limit and not _is_like_fri(geometry, contact, usual):
         notes.used(oconnell_efficiency)
-        notes.warn(
+        notes.caution(
             f"The overall tray efficiency, about {ours:.0%}, is far above O'Connell's {usual:.0%} for plants "
             "in such service, and no measurements here cover these trays. Check it against a like column, "
-            "or allow spare trays."
+            "or allow spare trays.",
+            1 - usual / ours,
         )
 
 
@@ -95,8 +96,9 @@ def check_hetp(notes: Notes, packing: Packing, contact: Contact, hetp: Array) ->
         else 100 / packing.specific_area + 0.1
     )
     if (predicted := np.median(known)) < _SHORT * usual:
-        notes.warn(
+        notes.caution(
             f"{packing.name}: the HETP of {predicted:.2g} m is for perfect liquid distribution. The "
             f"designers' rule of thumb gives {usual:.2g} m. Check it with the vendor, and derate it with "
-            "`factors`."
+            "`factors`.",
+            1 - predicted / usual,
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID
 from thermo_adapters.errors import InputError
 from unitops.by_component import by_name, removal
 from unitops.column.model.layout import Plan
@@ -74,7 +75,11 @@ def transfer_alone(section: RateSection, kind: type[LocalKind], phases: Mapping[
         profiles |= section.disclose(notes, model, contact, 1)
     for way, values in section.flood_fractions(contact.diameter, contact.loading).items():
         if values[0] > 1 and section.flooding == "refuse":
-            notes.warn(f"Flooded at this state: {values[0]:.3g} times {way}. `solve` would refuse it.")
+            notes.caution(
+                f"Flooded at this state: {values[0]:.3g} times {way}. `solve` would refuse it: "
+                "use a larger diameter.",
+                INVALID + values[0] - 1,
+            )
     densities = np.array([phase.density[0] / phase.molar_mass[0] for phase in contact.properties])
     k = contact.conductance[0] / (densities[:, None, None] * contact.area[0]) * (1 - np.eye(len(rates)))
     figures = {

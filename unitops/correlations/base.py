@@ -11,10 +11,15 @@ from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from thermo_adapters.cautions import Caution, distinct
 from thermo_adapters.errors import InputError
+from unitops.correlations.ranges import OutOfRange, RangeNote, farthest, range_finding, usual_remedy
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
+
+_WEIGHT_WITHOUT_FACTOR = 0.5
+"""A correlation that has no factor of its own only feeds another."""
 
 
 class RangeWarning(UserWarning):
@@ -69,18 +74,19 @@ class Correlation(Generic[Arguments, Value]):
 
     def outside(self, **values: ArrayLike) -> list[str]:
         """A message for each of the named quantities that leaves its measured range."""
-        messages = []
+        return [range_finding(self.name, [each]) for each in self.excursions(**values)]
+
+    def excursions(self, **values: ArrayLike) -> list[OutOfRange]:
+        """Each of the named quantities that leaves its measured range, at its farthest."""
+        found = []
         for key, value in values.items():
             low, high, unit = self.ranges[key]
             array = np.asarray(value, dtype=float)
             least, most = float(array.min()), float(array.max())
-            if least < low * (1 - 1e-9 * np.sign(low)) or most > high * (1 + 1e-9 * np.sign(high)):
-                worst, suffix = (most if most > high else least), f" {unit}".rstrip()
-                messages.append(
-                    f"{self.name}: {key.replace('_', ' ')} {worst:.3g}{suffix} is outside "
-                    f"the measured range, {low:.3g} to {high:.3g}{suffix}."
-                )
-        return messages
+            ends = [least] * (least < low - 1e-9 * abs(low)) + [most] * (most > high + 1e-9 * abs(high))
+            if ends:
+                found.append(farthest(OutOfRange(key, end, low, high, unit) for end in ends))
+        return found
 
     def _check(self, key: str, value: Any) -> None:
         if key in self._any_sign:
@@ -112,25 +118,51 @@ def correlation(
 
 
 class Notes:
-    """Collects, during one solve, what the result must disclose."""
+    """Collects, during one solve, what the result must disclose.
+
+    `weights` has, for each of the unit's factors, the share of an error in it that reaches the result: 1
+    unless it is set. `remedies` has what to do about a far extrapolation in each. A unit sets them before it
+    records the correlations that they apply to.
+    """
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
         self.correlations: dict[str, str] = {}
         self.scatter: dict[str, float] = {}
         self.is_extrapolated = False
+        self.weights: dict[str | None, float] = {}
+        self.remedies: dict[str | None, str] = {}
+        self._range_notes: dict[str, RangeNote] = {}
 
     def warn(self, *messages: str) -> None:
         """Add warnings, each once."""
-        self.warnings = list(dict.fromkeys([*self.warnings, *messages]))
+        if messages:
+            self.warnings = [*distinct([*self.warnings, *messages])]
+
+    def caution(self, message: str, effect: float) -> None:
+        """Add a warning that could move the result by the fraction `effect`."""
+        self.warn(Caution(message, effect))
+
+    def weight(self, factor: str | None) -> float:
+        """The share of an error in this factor that reaches the result."""
+        return self.weights.get(factor, 1.0 if factor else _WEIGHT_WITHOUT_FACTOR)
 
     def used(
         self, correlation: Correlation[..., Any], factor: str | None = None, /, **values: ArrayLike
     ) -> None:
         """Record a correlation, its scatter under the unit's `factor` for it, and `values` out of range."""
-        self.correlations[correlation.name] = correlation.source
+        name = correlation.name
+        self.correlations[name] = correlation.source
         if factor is not None and correlation.scatter is not None:
             self.scatter[factor] = max(correlation.scatter, self.scatter.get(factor, 0.0))
-        outside = correlation.outside(**values)
-        self.is_extrapolated |= bool(outside)
-        self.warn(*outside)
+        if not (outside := correlation.excursions(**values)):
+            return
+        self.is_extrapolated = True
+        note = RangeNote(
+            name, outside, self.weight(factor), self.remedies.get(factor) or usual_remedy(factor)
+        )
+        if earlier := self._range_notes.get(name):
+            replaced, note = earlier.caution(), note.merged(earlier)
+            self.warnings = [each for each in self.warnings if each != replaced]
+        self._range_notes[name] = note
+        self.warn(note.caution())

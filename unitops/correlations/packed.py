@@ -11,6 +11,7 @@ from types import MappingProxyType
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import MODERATE, SMALL
 from thermo_adapters.errors import InputError
 from unitops.correlations import packed_transfer as published
 from unitops.correlations.base import Notes
@@ -115,9 +116,10 @@ class _Onda(PackingModel):
         notes.used(published.onda_k_vapor, "k_vapor", reynolds=hydraulics.vapor_velocity / (area * vapor))
         notes.used(published.onda_k_liquid, "k_liquid", nominal_size=packing.size)
         if packing.nominal_size is None:
-            notes.warn(
+            notes.caution(
                 f"{packing.name}: nominal_size taken as {1000 * packing.size:.3g} mm from its area. "
-                "Give it if known."
+                "Give it in a Packing.",
+                MODERATE * notes.weight("k_vapor"),
             )
 
 
@@ -220,21 +222,29 @@ class _RochaBravoFair(PackingModel):
         if packing.kind == "gauze":
             notes.used(published.rocha_bravo_fair_gauze_area, "area", surface_tension=loading.surface_tension)
         else:
-            notes.used(published.rocha_bravo_fair_sheet_area, "area", surface_tension=loading.surface_tension)
-            if published.rocha_bravo_fair_sheet_area.outside(surface_tension=loading.surface_tension):
-                # With water it gives a quarter of the measured area.
+            notes.used(published.rocha_bravo_fair_sheet_area, "area")
+            for finding in published.rocha_bravo_fair_sheet_area.outside(
+                surface_tension=loading.surface_tension
+            ):
+                advice = (
+                    'With water it gives a quarter of the measured area. Use correlation = "Recommended".'
+                )
+                notes.caution(f"{finding} {advice}", 0.75)
+                notes.is_extrapolated = True
                 notes.scatter["area"] = max(3.0, notes.scatter["area"])
             if "surface_enhancement" not in packing.model_fields_set:
-                notes.warn(
+                notes.caution(
                     f"{packing.name}: surface_enhancement taken as 0.35, an estimate for embossed metal. "
-                    "Give it if known."
+                    "Give it in a Packing.",
+                    MODERATE,
                 )
         notes.used(published.rocha_bravo_fair_k_vapor, "k_vapor")
         notes.used(published.rocha_bravo_fair_k_liquid, "k_liquid")
         if packing.corrugation_side is None:
-            notes.warn(
+            notes.caution(
                 f"{packing.name}: corrugation_side taken as {1000 * packing.side:.3g} mm from its area. "
-                "Give it if known."
+                "Give it in a Packing.",
+                SMALL,
             )
 
 
@@ -277,9 +287,10 @@ class _WangRochelle(PackingModel):
         )
         notes.used(published.wang_k_vapor, "k_vapor")
         notes.used(published.wang_k_liquid, "k_liquid", surface_tension=loading.surface_tension)
-        notes.warn(
-            "Wang-Rochelle: the constants of k_L and k_V are estimates, not checked against the paper. They "
-            "were tested only against measurements (docs/validation.md). Compare with `uncertainty`."
+        notes.caution(
+            "Wang-Rochelle: the constants of k_L and k_V are estimates, tested against measurements but not "
+            "checked against the paper. Take the margin from `uncertainty`.",
+            SMALL,
         )
 
 

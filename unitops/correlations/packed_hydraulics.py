@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import GRAVITY, Array
+from thermo_adapters.cautions import LARGE, SMALL
 from unitops.correlations.base import Notes, Range, correlation
 from unitops.correlations.contacting import Loading
 from unitops.correlations.packings import Packing, hydraulic_constants
@@ -350,19 +351,23 @@ def disclose_hydraulics(
         notes.used(
             billet_schultes_pressure_gradient, "pressure_drop", flood_fraction=hydraulics.flood_fraction
         )
-    if constants.estimates:
-        listed = "; ".join(f"{key} {how}" for key, how in constants.estimates.items())
-        notes.warn(
-            f"{packing.name}: estimated, for want of a published value: {listed}. "
-            "Allow a margin on the diameter, or give the maker's values in a Packing."
-        )
+    effects = []
     for key in constants.estimates.keys() & _ESTIMATE_SCATTER.keys():
         factor, scatter = _ESTIMATE_SCATTER[key]
         notes.scatter[factor] = max(scatter, notes.scatter[factor])
+        effects.append(scatter * notes.weight(factor))
+    if constants.estimates:
+        listed = "; ".join(f"{key} {how}" for key, how in constants.estimates.items())
+        notes.caution(
+            f"{packing.name}: estimated, for want of a published value: {listed}. "
+            "Allow a margin on the diameter, or give the maker's values in a Packing.",
+            max(effects, default=SMALL),
+        )
     if packing.kind == "gauze":
         notes.scatter["pressure_drop"] = max(0.8, notes.scatter["pressure_drop"])
     if packing.kind == "random" and diameter < 8 * packing.size:
-        notes.warn(
+        notes.caution(
             f"{packing.name}: the column is only {diameter / packing.size:.2g} pieces wide. Below 8, liquid "
-            "runs down the wall and the bed separates less than predicted. Use a smaller packing."
+            "runs down the wall and the bed separates less than predicted. Use a smaller packing.",
+            SMALL + LARGE * (1 - diameter / (8 * packing.size)),
         )

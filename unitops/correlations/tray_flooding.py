@@ -201,7 +201,7 @@ def disclose_jet_flood(notes: Notes, geometry: TrayGeometry, flow_parameter: Arr
     if name == "Fair":
         notes.used(fair_flood_capacity, "flood", flow_parameter=flow_parameter, spacing=geometry.spacing)
         if geometry.kind == "sieve":
-            notes.used(fair_flood_capacity, hole_area_fraction=geometry.hole_area_fraction)
+            notes.used(fair_flood_capacity, "flood", hole_area_fraction=geometry.hole_area_fraction)
         return
     notes.used(
         kister_haas_flood_capacity if name == "Kister-Haas" else refitted_flood_capacity,

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import GRAVITY, Array
+from thermo_adapters.cautions import MODERATE
 from unitops.correlations.base import Notes, Range, correlation
 from unitops.correlations.contacting import Loading
 from unitops.correlations.smooth import density_difference, flowing, overload, soft_max, soft_min
@@ -335,7 +336,8 @@ def disclose_tray_hydraulics(
     else:
         notes.used(valve_dry_pressure_drop, "pressure_drop", deck_thickness=geometry.deck_thickness)
         notes.used(valve_weep_velocity)
-        notes.warn(
+        notes.caution(
             "Valve trays: froth, entrainment and mass transfer are those of a sieve tray with holes "
-            f"as wide as the valve lift, {1000 * geometry.valve_lift:.3g} mm. Check with the maker."
+            f"as wide as the valve lift, {1000 * geometry.valve_lift:.3g} mm. Check them with the maker.",
+            MODERATE / 2,
         )

@@ -232,10 +232,11 @@ class _Bennett(TrayModel):
         doubt = max(gain, 1 / gain) - 1
         if doubt <= _CREDIBLE_HOLE_EFFECT:
             return
-        notes.warn(
+        notes.caution(
             f"Bennett: {1000 * jet:.3g} mm holes get {gain:.2g} times the transfer units of the 12.7 mm "
             "holes that it was validated on, and the other models show no such change. The efficiency is "
-            f'probably too {"high" if gain > 1 else "low"}: compare correlation = "Bennett-FRI".'
+            f'probably too {"high" if gain > 1 else "low"}: compare correlation = "Bennett-FRI".',
+            doubt,
         )
         for factor in ("k_vapor", "k_liquid"):
             notes.scatter[factor] = max(doubt, notes.scatter[factor])
@@ -254,11 +255,11 @@ class _Bennett(TrayModel):
         arguments = geometry, loading, hydraulics, np.ones_like(liquid), np.ones_like(liquid)
         ratio = np.max(_Aiche().coefficients(*arguments).k_liquid / self.coefficients(*arguments).k_liquid)
         if ratio > 2:
-            notes.warn(
-                "Bennett was fitted to distillation. With this much liquid to vapour, AIChE's liquid film is "
-                f"{ratio:.0f} times as fast, and no data here decide between them. If the liquid film "
-                "controls, as for a sparingly soluble gas, Bennett is the cautious one: compare "
-                'correlation = "AIChE".'
+            notes.caution(
+                f"With this much liquid to vapour, AIChE's liquid film is {ratio:.0f} times as fast as "
+                "Bennett's, which was fitted to distillation. No data here decide between them, and for a "
+                'sparingly soluble gas Bennett is the cautious one. Compare correlation = "AIChE".',
+                (1 - 1 / ratio) * notes.weight("k_liquid"),
             )
             notes.scatter["k_liquid"] = max(1.0, notes.scatter["k_liquid"])
 

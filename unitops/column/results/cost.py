@@ -10,6 +10,7 @@ import numpy as np
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import GRAVITY
+from thermo_adapters.cautions import MODERATE, Caution
 from unitops.column.model.section import RateSection
 from unitops.column.model.specifications import BOTTOM, TOP
 from unitops.column.model.state import LIQUID, VAPOR
@@ -35,8 +36,11 @@ def itemize_column(
             diameter = _ideal_stage_diameter(solution, profiles, index)
             height = _STAGE_HEIGHT * section.first_count()
             bill.warnings = [
-                "Equilibrium stages are costed as one sieve tray each, in a shell sized by an F-factor. Real "
-                "trays are more: use DistillationTray or PackedSection."
+                Caution(
+                    "Equilibrium stages are costed as one sieve tray each, in a shell sized by an "
+                    "F-factor. Real trays are more: use DistillationTray or PackedSection.",
+                    MODERATE,
+                )
             ]
         lengths.append((diameter, _END_ALLOWANCE * height))
         if packing := getattr(section, "packing", None):

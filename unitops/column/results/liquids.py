@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE
 from thermo_adapters.two_liquid_system import TwoLiquidSystem
 from unitops.by_component import by_name
 from unitops.column.model.decanter import ALIKE_DENSITY
@@ -56,10 +57,15 @@ def warn_of_liquids(solution: Solution, liquids: dict[str, Array], notes: Notes)
     """Of two liquids that were solved for, given `liquid_profiles`, and of any that were not."""
     if solution.unstable.size:
         more, solved = ("three", "two liquids") if liquids else ("two", "one liquid")
-        notes.warn(
+        notes.caution(
             f"The liquid would split into {more} liquid phases on {_places(solution, solution.unstable)}. "
-            f"The column is solved with {solved}, so do not rely on it there."
-            + ("" if liquids else " If the real liquids do split, set two_liquids = true.")
+            f"The column is solved with {solved}, so do not rely on it there. "
+            + (
+                "Change the feeds or the pressure to avoid it."
+                if liquids
+                else "If the real liquids do split, set two_liquids = true."
+            ),
+            INVALID,
         )
     if not liquids:
         return
@@ -67,26 +73,29 @@ def warn_of_liquids(solution: Solution, liquids: dict[str, Array], notes: Notes)
     two = np.isfinite(liquids["L_light"])
     if two[inside].any():
         places = _places(solution, inside.start + np.flatnonzero(two[inside]))
-        notes.warn(
+        notes.caution(
             f"There are two liquid phases on {places}, in "
             "equilibrium and flowing on together. Mass transfer with two liquids is not validated, and "
             "they may foam: allow spare stages."
-            + (_IF_FALSE if settler is None and not solution.plan.alone else "")
+            + (_IF_FALSE if settler is None and not solution.plan.alone else ""),
+            LARGE * (1 + two[inside].mean()),
         )
     if not (solution.cascade.has_condenser and two[0]):
         return
     if settler is None:
-        notes.warn(
+        notes.caution(
             "The condensate is two liquid phases, which are refluxed together. If they settle in the drum, "
-            "give the column a decanter or free_water."
+            "give the column a decanter or free_water.",
+            LARGE,
         )
         return
     light, heavy = liquids["density_light"][0], liquids["density_heavy"][0]
     if (heavy - light if solution.cascade.has_decanter else abs(heavy - light)) < ALIKE_DENSITY * heavy:
         rich = solution.cascade.system.names[(settler.tie_line[1] - settler.tie_line[0]).argmax()]
-        notes.warn(
+        notes.caution(
             f"The condenser's liquids have {light:.0f} and {heavy:.0f} kg/m3, so they may not settle, or not "
-            f"this way up. The one richer in {rich} is taken as heavy. Try another temperature."
+            f"this way up. The one richer in {rich} is taken as heavy. Try another temperature.",
+            2 * LARGE,
         )
 
 

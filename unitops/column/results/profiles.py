@@ -8,6 +8,7 @@ import numpy as np
 
 from thermo_adapters import System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE, SMALL, under
 from thermo_adapters.flash.batched import bubble_temperature
 from unitops.column.model.flow_patterns import PackedStages
 from unitops.column.model.rate_stage import RateStages
@@ -16,6 +17,7 @@ from unitops.column.model.state import LIQUID, VAPOR, Stages
 from unitops.column.results.chemistry import BY_GAS, chemistry_profiles
 from unitops.column.results.liquids import liquid_profiles, warn_of_liquids
 from unitops.column.results.transfer_units import stage_figures
+from unitops.column.results.weights import factor_weights
 from unitops.column.solver.solve import Solution
 from unitops.correlations.base import Notes
 from unitops.numerics.arrays import normalized
@@ -78,17 +80,21 @@ def section_profiles(solution: Solution, notes: Notes) -> list[dict[str, Array]]
                 contact = model.contact(stages, interface, lost)
             means = contact.fractions, contact.T
             profiles |= stage_figures(model, stages, interface, contact, notes)
+            notes.weights = factor_weights(
+                profiles, contact.hydraulics.flood_fraction / section.factor("flood")
+            )
             profiles |= section.disclose(notes, model, contact, trays + 1) | {"area": contact.area}
             if isinstance(model, PackedStages):
                 profiles["depth"] = np.cumsum(model.height) - model.height / 2
                 profiles["height"] = model.height
                 profiles["murphree"] = np.full(lost[:, VAPOR].shape, np.nan)  # it would depend on the mesh
             section.review(notes, model, contact, profiles)
-            if (worst := profiles["flood_fraction"].max()) > _NEAR_FLOOD:
+            if _NEAR_FLOOD < (worst := profiles["flood_fraction"].max()) <= 1:
                 place = solution.problem.stage_name(where.start + int(profiles["flood_fraction"].argmax()))
-                notes.warn(
+                notes.caution(
                     f"Close to flooding: {worst:.0%} of the flooding velocity on {place}. "
-                    "Use a larger diameter, or lower the flows."
+                    "Use a larger diameter, or lower the flows.",
+                    float(np.interp(worst, [_NEAR_FLOOD, 1.0], [LARGE, 2 * LARGE])),
                 )
         if plan.system.is_speciated:
             profiles |= chemistry_profiles(plan.system, stages, fractions=means[0], T=means[1])
@@ -99,22 +105,20 @@ def section_profiles(solution: Solution, notes: Notes) -> list[dict[str, Array]]
     warn_of_liquids(solution, liquids, notes)
     _warn_of_feeds(solution, notes)
     if plan.distillate_vapor_fraction == 0 and every.interface[0, VAPOR] @ plan.system.is_gas > 0.1:
-        notes.warn(
+        notes.caution(
             f"The total condenser must cool to {every.T[0, LIQUID]:.4g} K to dissolve the permanent gases. "
-            'A real one vents them: use condenser = "partial" with a small distillate_vapor_fraction.'
+            'A real one vents them: use condenser = "partial" with a small distillate_vapor_fraction.',
+            2 * LARGE,
         )
     if plan.system.is_salt.any():
         notes.warn(*plan.system.electrolytes.warnings(every.T[:, LIQUID], every.fractions[:, LIQUID]))
-    notes.warn(
-        *(
-            f"Inside the unit: {text}"
-            for text in plan.system.chemistry_cautions(every.T[:, LIQUID], every.fractions[:, LIQUID])
-        )
-    )
+    cautions = plan.system.chemistry_cautions(every.T[:, LIQUID], every.fractions[:, LIQUID])
+    notes.warn(*under("Inside the unit", cautions))
     if solution.unsettled:
-        notes.warn(
+        notes.caution(
             "The packing has the most segments allowed, and more would still change the result by over "
-            "0.1 %. Give each bed its `segments`, and compare two values to see how much it matters."
+            "0.1 %. Give each bed its `segments`, and compare two values to see how much it matters.",
+            SMALL,
         )
     return sections
 
@@ -149,18 +153,21 @@ def _warn_of_feeds(solution: Solution, notes: Notes) -> None:
         warn_if_unreacted(None, plan.system, plan.fed, notes, takes_reaction=can_react)
     elif plan.reactions and (inert := [index for index, reacts in enumerate(reacting) if not reacts]):
         bound = next(iter(plan.reactions.values())).description
-        notes.warn(
+        notes.caution(
             f"{bound.solute} reacts with {bound.reactant} only in the sections that have a reaction, so in "
             f"{', '.join(f'sections[{index}]' for index in inert)} it only dissolves. Give each packed "
-            "section the reaction, or leave it out everywhere: speciation also works on trays."
+            "section the reaction, or leave it out everywhere: speciation also works on trays.",
+            2 * LARGE * len(inert) / len(reacting),
         )
     for place, stream in plan.feeds:
         stage = plan.entered(solution.problem.counts, place, VAPOR if stream.vapor_fraction == 1 else LIQUID)
         inside = solution.at.stages.P[stage, VAPOR]
         if stream.flow and stream.P / inside < _LEAST_FEED_PRESSURE:
-            notes.warn(
+            notes.caution(
                 f"A feed at {stream.P:.6g} Pa enters {solution.problem.stage_name(stage)}, which is at "
-                f"{inside:.6g} Pa. It needs a pump or a compressor, whose work is not counted."
+                f"{inside:.6g} Pa. It needs a pump or a compressor, whose work is not counted: add one, or "
+                "raise the feed's P.",
+                SMALL,
             )
 
 

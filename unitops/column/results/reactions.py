@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE
 from unitops.column.model.reacting_stages import reacted
 from unitops.column.solver.solve import Solution
 from unitops.correlations.base import Notes
@@ -35,9 +36,10 @@ def reaction_figures(
         made, heat = made + generation.sum(axis=0), heat + float(by_stage.sum(axis=0) @ zone.reactions.heats)
         extents += zip(zone.reactions.reactions, by_stage.sum(axis=0), strict=True)
         if plan.sections[index].STAGE == "segment" and (zone.catalyst or zone.reactions.at_equilibrium.any()):
-            notes.warn(
+            notes.caution(
                 "Transfer in catalytic packing is not validated. The bed has the capacity and the transfer "
                 "of the plain packing, and all its catalyst is wetted, with no resistance to diffusion. "
-                "Catalyst takes up room: use the vendor's flood point and HETP, through `factors`."
+                "Catalyst takes up room: use the vendor's flood point and HETP, through `factors`.",
+                LARGE,
             )
     return made, heat, reaction_totals(plan.system, plan.fed, made, extents)
