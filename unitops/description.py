@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -13,6 +13,11 @@ from pydantic_core import core_schema
 
 from thermo_adapters.errors import InputError, choose, located, unknown
 from thermo_adapters.units_of_measure.quantities import to_si
+
+if TYPE_CHECKING:  # Checkers derive the keywords only from pydantic's own metaclass.
+    from pydantic._internal._model_construction import ModelMetaclass as DescriptionType
+else:
+    from unitops.help_text import DescriptionType
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ Positive = Annotated[float, Measured("", above=0)]
 Fraction = Annotated[float, Measured("", above=0, below=1)]
 
 
-class Description(BaseModel):
+class Description(BaseModel, metaclass=DescriptionType):
     """An immutable set of validated keyword arguments. Bad ones raise `InputError`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
