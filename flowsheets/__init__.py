@@ -6,6 +6,7 @@ from flowsheets.flowsheet import Flowsheet
 from flowsheets.report.api import write_report, write_tables
 from flowsheets.result import FlowsheetResult, SavedResult, load_result
 from flowsheets.sweep import SweepResult, run_sweep
+from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.simple import (
     Compressor,
     Decanter,
@@ -42,6 +43,7 @@ __all__ = [
     "load_result",
     "loads",
     "run_sweep",
+    "shown_in",
     "write_report",
     "write_tables",
 ]

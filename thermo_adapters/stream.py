@@ -12,6 +12,7 @@ from thermo_adapters.arrays import Array
 from thermo_adapters.errors import InputError, located
 from thermo_adapters.mixture import Mixture
 from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.written import Written
 
 _NONE = 1e-45
 """Below this mole fraction a species stems from an absent component."""
@@ -37,6 +38,7 @@ class StreamData:
     """Liquid, then vapour. They keep their meaning when a phase, or the stream, has no flow."""
     _vapor_enthalpy_flow: float
     warnings: tuple[str, ...] = ()
+    _written: tuple[Written, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.molar_flows, self._phase_flows, self._phase_compositions):
@@ -192,7 +194,7 @@ class StreamData:
                 self.molar_flows, self.T, self.P, ("liquid", "vapor")[self.vapor_fraction == 1]
             )
             stream = replace(stream, _phase_compositions=self._phase_compositions)
-        return replace(stream, warnings=self.warnings)
+        return replace(stream, warnings=self.warnings, _written=self._written)
 
     def phases(self) -> tuple[Self, Self]:
         """The liquid and the vapour, either of which may have no flow. Two liquids stay together."""

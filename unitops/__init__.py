@@ -1,6 +1,7 @@
 """What equipment does to a mixture."""
 
 from thermo_adapters import Flooded, InputError, NotConverged, SolveError, SpecUnreachable, Stream, System
+from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.aerated import AeratedReactor
 from unitops.column.column import Column, SideDraw
 from unitops.column.ideal_stages import EquilibriumStage
@@ -69,4 +70,5 @@ __all__ = [
     "System",
     "Valve",
     "describe_mixture",
+    "shown_in",
 ]

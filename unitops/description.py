@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import core_schema
 
 from thermo_adapters.errors import InputError, choose, located, unknown
+from thermo_adapters.units_of_measure.messages import keeps_units, remembers_units
 from thermo_adapters.units_of_measure.quantities import to_si
 
 if TYPE_CHECKING:  # Checkers derive the keywords only from pydantic's own metaclass.
@@ -44,7 +45,7 @@ class Measured:
             (self.at_most, "at most", float.__le__),
         ):
             if bound is not None and not holds(number, float(bound)):
-                raise InputError(f"must be {words} {f'{bound:g} {self.shown_unit}'.strip()}, but is {value}.")
+                raise InputError(f"must be {words} {f'{bound:g} {self.unit}'.strip()}, but is {value}.")
         return number
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
@@ -100,6 +101,7 @@ class Description(BaseModel, metaclass=DescriptionType):
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
 
+    @remembers_units
     def __init__(self, /, **given: Any) -> None:
         fields = type(self).model_fields
         for key in given:
@@ -110,6 +112,7 @@ class Description(BaseModel, metaclass=DescriptionType):
         except ValidationError as error:
             raise _first_fault(error) from None
 
+    @keeps_units
     def replace(self, /, **changes: Any) -> Self:
         """A validated copy with some arguments changed."""
         return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **changes})
@@ -123,6 +126,7 @@ class Description(BaseModel, metaclass=DescriptionType):
                 node = child(node, part)
         return node
 
+    @keeps_units
     def with_value(self, path: str, value: object) -> Self:
         """A validated copy with the argument at `path` changed."""
         changed: Self = _with_value(self, split_path(path), value)
