@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE, MODERATE, Caution
 from thermo_adapters.errors import Flooded, NotConverged, SolveError, SpecUnreachable
 from thermo_adapters.flash.batched import temperature_at_enthalpy
 from thermo_adapters.two_liquid_system import TwoLiquidSystem, is_gap_doubted, may_split
@@ -104,30 +105,42 @@ class Solution:
     @property
     def warnings(self) -> list[str]:
         """What the solver knows that the engineer should."""
-        found = [
-            f"The liquid reaches the intercooler at {place} colder than it leaves, so it is heated, by "
-            f"{duty / 1000:.3g} kW. Leave that intercooler out, or lower its temperature."
+        found: list[str] = [
+            Caution(
+                f"The liquid reaches the intercooler at {place} colder than it leaves, so it is heated, by "
+                f"{duty / 1000:.3g} kW. Leave that intercooler out, or lower its temperature.",
+                MODERATE,
+            )
             for place, duty in self.intercooler_duties.items()
             if duty > 0
         ]
         for name, (drawn, returned) in self.pumparound_temperatures.items():
             if self.plan.pumparounds[name].T is not None and returned > drawn:
                 found.append(
-                    f"Pumparound {name!r} is drawn at {drawn:.5g} K, colder than it returns, so it heats the "
-                    "column. If it is meant to cool, lower its T."
+                    Caution(
+                        f"Pumparound {name!r} is drawn at {drawn:.5g} K, colder than it returns, so it "
+                        "heats the column. If it is meant to cool, lower its T.",
+                        LARGE,
+                    )
                 )
             elif self.plan.pumparounds[name].T is None and returned < min(drawn, _COOLING_WATER):
                 found.append(
-                    f"Pumparound {name!r} must return at {returned:.4g} K to remove its duty, which cooling "
-                    "water cannot reach. Raise its rate."
+                    Caution(
+                        f"Pumparound {name!r} must return at {returned:.4g} K to remove its duty, which "
+                        "cooling water cannot reach. Raise its rate.",
+                        LARGE,
+                    )
                 )
         if self.other is not None and self.cascade.has_decanter:
             own, other = bottom_fractions(self.at), bottom_fractions(self.other)
             found.append(
-                f"Another steady state meets the same specifications, with a mole fraction of "
-                f"{other[own.argmax()]:.4g} {self.cascade.system.names[own.argmax()]} in the bottom product "
-                f"instead of {own.max():.4g}. They differ in the entrainer that the column holds, so control "
-                "that, by a temperature in the stripping section."
+                Caution(
+                    "Another steady state meets the same specifications, with a mole fraction of "
+                    f"{other[own.argmax()]:.4g} {self.cascade.system.names[own.argmax()]} in the bottom "
+                    f"product instead of {own.max():.4g}. They differ in the entrainer that the column "
+                    "holds, so control that, by a temperature in the stripping section.",
+                    2 * LARGE,
+                )
             )
         elif self.other is not None:
             cascade, fed = self.cascade, self.plan.fed.sum()
@@ -135,9 +148,12 @@ class Solution:
             reflux = f" and a reflux ratio of {ratio:.3g}" if cascade.has_condenser else ""
             times = main_duty(cascade, self.other) / main_duty(cascade, self.at)
             found.append(
-                f"Another solution meets the same specifications, with {top / fed:.1%} of the feed as top "
-                f"product{reflux}. It needs {times:.3g} times the duty of this one. To get it, specify those "
-                "flows, or pass their result as `start`."
+                Caution(
+                    f"Another solution meets the same specifications, with {top / fed:.1%} of the feed as "
+                    f"top product{reflux}. It needs {times:.3g} times the duty of this one. To get it, "
+                    "specify those flows, or pass their result as `start`.",
+                    2 * LARGE,
+                )
             )
         return found
 
