@@ -17,12 +17,12 @@ from flowsheets.model.requests import Found
 from flowsheets.model.unit_contract import data_of, outlets_of, warnings_of
 from flowsheets.studies import run_study, studies_of, study_data
 from flowsheets.tables import ratios_table as ratios_table
-from flowsheets.tables import result_tables, unit_tables
+from flowsheets.tables import result_tables, tables_of_unit
 from thermo_adapters import Stream
 from thermo_adapters.cautions import LARGE, MODERATE, Caution, gathered
 from thermo_adapters.errors import InputError, choose, located
 from thermo_adapters.tables import Table, stream_data, stream_data_table
-from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.messages import restated_all
 from thermo_adapters.units_of_measure.quantities import to_si
 from thermo_adapters.units_of_measure.systems import figure_in, shown_in
 from unitops.cost.bill import SCREENING
@@ -85,7 +85,7 @@ class TabulatedResult(ABC):
         with shown_in(units):
             if unit is None:
                 return stream_data_table(data["streams"]).to_pandas()
-            tables = unit_tables(data, choose("unit", unit, data["units"]), in_words=False)
+            tables = tables_of_unit(data, choose("unit", unit, data["units"]), in_words=False)
         return tables[choose("table", table, tables)].to_pandas()
 
     def to_text(self, *, profiles: bool = False, width: int = 110, units: str | None = None) -> str:
@@ -201,6 +201,9 @@ class FlowsheetResult(TabulatedResult):
     @property
     def warnings(self) -> list[str]:
         """The mixture's, and each feed's and unit's under its name, with the weightiest first."""
+        return restated_all(self._all_warnings, self.flowsheet)
+
+    def _all_warnings(self) -> list[str]:
         general = list(self.flowsheet.system.data_warnings)
         named = [(name, getattr(stream, "warnings", ())) for name, stream in self.flowsheet.streams.items()]
         if self.units:
@@ -219,7 +222,7 @@ class FlowsheetResult(TabulatedResult):
                 if _uses_a_utility(result) and "cost" not in self.studies[name]
             ]
         named += [(name, bands.warnings) for name, bands in self.uncertainty.items()]
-        return [restated(message, self.flowsheet) for message in gathered(general, named)]
+        return gathered(general, named)
 
     def figure(self, path: Path) -> Figure:
         """The number and unit at a path: `"units.column.reboiler_duty"`, `"streams.column.top.T"`.

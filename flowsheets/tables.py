@@ -19,22 +19,23 @@ def result_tables(data: Mapping[str, Any], *, profiles: bool, in_words: bool) ->
     """All that have anything in them. `in_words` is for a reader, and otherwise the labels are keys."""
     tables = [_thermo_table(data["thermo"]), stream_data_table(data["streams"]), _found_table(data)]
     tables.append(ratios_table(data))
-    for name, unit in data["units"].items():
-        tables += worth_showing(unit_tables(data, name, in_words=in_words), profiles=profiles)
-        tables += [
-            labels.in_words(table) if in_words and kind.startswith("shortcut") else table
-            for kind, table in study_tables(name, unit)
-        ]
-        if "uncertainty" in unit:
-            tables += uncertainty_tables(unit["uncertainty"], name)
+    for name in data["units"]:
+        tables += worth_showing(tables_of_unit(data, name, in_words=in_words), profiles=profiles)
     return [table for table in [*tables, total_cost_table(data)] if table.rows]
 
 
-def unit_tables(data: Mapping[str, Any], name: str, *, in_words: bool) -> dict[str, Table]:
-    """Those of one unit, by kind."""
+def tables_of_unit(data: Mapping[str, Any], name: str, *, in_words: bool) -> dict[str, Table]:
+    """One unit's figures, studies and bands, by kind."""
     unit = data["units"][name]
     tabulate = tables_in_words if in_words and is_ours(unit) else named_tables
-    return tabulate(f"{name} ({unit['type']})", unit, unit["units_of_measure"])
+    tables = tabulate(f"{name} ({unit['type']})", unit, unit["units_of_measure"])
+    tables |= study_tables(name, unit)
+    bands = uncertainty_tables(unit["uncertainty"], name) if "uncertainty" in unit else []
+    tables |= {f"uncertainty{index or ''}": table for index, table in enumerate(bands)}
+    for kind, table in tables.items():
+        if in_words and kind.startswith(("shortcut", "uncertainty")):
+            tables[kind] = labels.in_words(table)
+    return tables
 
 
 def is_ours(unit: Mapping[str, Any]) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 from thermo_adapters.cautions import ranked
 from thermo_adapters.errors import choose
 from thermo_adapters.tables import Table, stream_table
-from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.messages import restated_all
 from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.mixture_warnings import mixture_warnings
 from unitops.tables import as_html, as_text, named_tables, tables_in_words, worth_showing
@@ -147,8 +147,9 @@ class UnitFigures(Figures):
     @property
     def warnings(self) -> list[str]:
         """Whatever makes these figures less sure than usual, the mixture's estimated data included."""
-        messages = ranked([*self.notes.warnings, *self._about_mixture])
-        return [restated(message, self.unit, self.inlets) for message in messages]
+        return restated_all(
+            lambda: ranked([*self.notes.warnings, *self._about_mixture]), self.unit, self.inlets
+        )
 
     @cached_property
     def _about_mixture(self) -> Sequence[str]:

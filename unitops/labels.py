@@ -105,6 +105,23 @@ def words(path: str) -> str:
     return f"{label} {rest}" if label.endswith((" at", " of", " on", " in")) else f"{label}: {rest}"
 
 
+def path_words(path: str) -> str:
+    """The label of a path that a user wrote, which may start at a port or inside a stream.
+
+    >>> path_words("removal.acetone"), path_words("gas.flow"), path_words("top.mole_fractions.water")
+    ('Removal of acetone', 'Flow of gas', 'Mole fraction of water in top')
+    """
+    key, _, rest = path.partition(".")
+    if key in _OF_FIELDS or "[" in key or not rest:
+        return words(path)
+    if stream := _OF_STREAM.fullmatch(path):
+        label = f"{of_stream(stream[2], stream[3])} {'in' if stream[3] else 'of'} {stream[1]}"
+        return label if label.startswith("pH") else label[:1].upper() + label[1:]
+    if key.endswith(("_fractions", "flows", "concentrations")):
+        return f"{words(key).removesuffix('s')} of {rest}"
+    return words(path).replace(": ", " of ", 1)
+
+
 def of_stream(key: str, component: str | None) -> str:
     """The words for a stream's figure, inside a sentence.
 
@@ -121,7 +138,8 @@ def inside_sentence(label: str) -> str:
     ('reflux ratio', 'HETP', 'Murphree efficiency')
     """
     first = re.split(r"\W", label)[0]
-    return label if first in (*_SPELLINGS.values(), "Newton", "pH") else label[:1].lower() + label[1:]
+    is_name = first in (*_SPELLINGS.values(), "Newton") or first[1:] != first[1:].lower()
+    return label if is_name else label[:1].lower() + label[1:]
 
 
 def in_words(table: Table) -> Table:

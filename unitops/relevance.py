@@ -24,12 +24,7 @@ def carriers(data: Mapping[str, Any]) -> set[str]:
 
     `data` is a unit's JSON data. A carrier's transfer units are a ratio of two numbers near zero.
     """
-    outlets = [outlet["flows"] for outlet in (data.get("outlets") or {}).values()]
-    rates = data.get("rates")
-    if not isinstance(rates, Mapping) or not outlets or not set(rates) <= set(outlets[0]):
-        return set()
-    leaving = {name: sum(flows.get(name, 0.0) for flows in outlets) for name in rates}
-    moved = {name: abs(rates[name] or 0.0) / flow for name, flow in leaving.items() if flow}
+    outlets, moved = _outlet_flows(data), _shares_moved(data)
     most = min(_CARRIER_TRANSFER, max(moved.values(), default=0.0) / 10)
     return {
         name
@@ -38,6 +33,33 @@ def carriers(data: Mapping[str, Any]) -> set[str]:
         and (_entry(data, "enhancement", name) or 0.0) <= 1
         and any(flows.get(name, 0.0) > _CARRIER_FRACTION * sum(flows.values()) for flows in outlets)
     }
+
+
+def main_solute(data: Mapping[str, Any]) -> str | None:
+    """The component that a unit is there to transfer, from its JSON data.
+
+    That is the one whose transfer is the greatest, weighted by the share of it that changes phase.
+    """
+    moved, idle = _shares_moved(data), carriers(data)
+
+    def weight(name: str) -> float:
+        share = _entry(data, "removal", name) if "removal" in data else moved[name]
+        return float(abs(data["rates"][name] or 0.0) * min(max(share or 0.0, 0.0), 1.0) ** 2)
+
+    return max((name for name in moved if name not in idle), key=weight, default=None)
+
+
+def _shares_moved(data: Mapping[str, Any]) -> dict[str, float]:
+    """Each component's transfer over its flow out of the unit."""
+    outlets, rates = _outlet_flows(data), data.get("rates")
+    if not isinstance(rates, Mapping) or not outlets or not set(rates) <= set(outlets[0]):
+        return {}
+    leaving = {name: sum(flows.get(name, 0.0) for flows in outlets) for name in rates}
+    return {name: abs(rates[name] or 0.0) / flow for name, flow in leaving.items() if flow}
+
+
+def _outlet_flows(data: Mapping[str, Any]) -> list[Mapping[str, float]]:
+    return [outlet["flows"] for outlet in (data.get("outlets") or {}).values()]
 
 
 def _entry(data: Mapping[str, Any], key: str, name: str) -> Any:

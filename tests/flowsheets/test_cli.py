@@ -44,7 +44,7 @@ def test_json_has_the_published_keys_in_si(unitops):
 
 
 def test_tables_are_in_engineering_units_and_a_saved_result_shows_the_same(unitops):
-    printed = unitops("run", "case.toml").stdout
+    printed = unitops("run", "case.toml", "--full").stdout
     assert ["mass_flow", "(kg/h)", "3600", "3600"] in [line.split() for line in printed.splitlines()]
     Path("saved.json").write_text(unitops("run", "case.toml", "--json").stdout, encoding="utf-16")
     assert unitops("show", "saved.json").stdout == printed
@@ -54,7 +54,7 @@ def test_tables_are_in_engineering_units_and_a_saved_result_shows_the_same(unito
     ("arguments", "status", "start"),
     [
         (["case.toml", "--set", "valve.P=1 m"], 2, "case.toml: units.valve.P: '1 m' is a length"),
-        (["case.toml", "--set", "valve.P=3 bar"], 3, "case.toml: units.valve.P: 300000 Pa is above"),
+        (["case.toml", "--set", "valve.P=3 bar"], 3, "case.toml: units.valve.P: 3 bar is above"),
         (["absent.toml"], 2, "absent.toml: cannot be read"),
         (["."], 2, ".: cannot be read"),
         (["absorber"], 2, "absorber: there is no such file. For the packaged one, use --example absorber"),
@@ -77,9 +77,9 @@ def test_a_fault_of_our_own_is_one_line(unitops, monkeypatch):
 def test_names_stay_text(unitops):
     case = CASE.replace("units.valve", 'units."[/bold]<i>v.1\\u001b[2J"')
     Path("odd.toml").write_text(case)
-    assert "[/bold]<i>v.1\\x1b[2J (Valve)" in unitops("run", "odd.toml").stdout
+    assert "[/bold]<i>v.1\\x1b[2J (Valve)" in unitops("run", "odd.toml", "--full").stdout
     Path("odd.toml").write_text(case.replace("1 bar", "1 m"))
-    assert "[/bold]<i>v.1\\x1b[2J.P" in unitops("run", "odd.toml").stderr
+    assert "[/bold]<i>v.1\\x1b[2J.P" in unitops("run", "odd.toml", "--full").stderr
     result = loads(case).solve()
     assert "<i>" not in result._repr_html_()
     assert result.value_at("units.[/bold]<i>v.1\x1b[2J.pressure_drop") == 1e5
