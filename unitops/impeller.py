@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE, SMALL
 from thermo_adapters.errors import InputError
 from unitops.correlations.base import Notes
 from unitops.correlations.stirred_power import (
@@ -215,8 +216,9 @@ class Impeller(Description):
         if self.power_number is None:
             notes.used(_POWER_NUMBERS.get(self.type, typical_power_number), factor)
         if np.min(reynolds) < _TURBULENT_REYNOLDS:
-            notes.warn(
+            notes.caution(
                 f"The impeller Reynolds number is {np.min(reynolds):.3g}, below {_TURBULENT_REYNOLDS:.0f}: "
                 "the flow is not fully turbulent, as the mass transfer correlations assume. Stir faster, or "
-                "use a measured coefficient."
+                "use a measured coefficient.",
+                min(SMALL + 0.3 * float(np.log(_TURBULENT_REYNOLDS / np.min(reynolds))), 2 * LARGE),
             )

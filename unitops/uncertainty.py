@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thermo_adapters import Stream, System
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE, ROUTINE, Caution, ranked
 from thermo_adapters.errors import SolveError, UnitopsError, located
 from thermo_adapters.tables import Table, engineering, labelled
 from unitops.design.trials import Trials
@@ -209,16 +210,24 @@ def uncertainty(result: UnitFigures, figures: str | Iterable[Path] | None = None
                 trial = corners.solve(unit, system)
                 found[case] = {name: corners.read(trial, path) for name, path in named.items()}
             except UnitopsError as error:
-                warnings.append(f"With {case} there is no solution: {error}")
+                warnings.append(
+                    Caution(f"With {case} there is no solution, so the bands leave it out: {error}", MODERATE)
+                )
                 continue
             if "flood" in corners.scatter and (flood := corners.read(trial, "flood_fraction")) > 1:
-                warnings.append(f"With {case} it floods, at {flood:.3g} times the flooding velocity.")
+                warnings.append(
+                    Caution(
+                        f"With {case} it floods, at {flood:.3g} times the flooding velocity. Consider a "
+                        "larger diameter.",
+                        LARGE,
+                    )
+                )
         return found
 
     alternatives = figures_by({name: (unit, None) for name, unit in corners.unit.alternatives().items()})
     models = figures_by({name: (corners.unit, system) for name, system in systems.items()})
     bands = {name: _widened(band, [each[name] for each in models.values()]) for name, band in bands.items()}
-    return Uncertainty(bands, corners.scatter, alternatives, warnings, models=models)
+    return Uncertainty(bands, corners.scatter, alternatives, ranked(warnings), models=models)
 
 
 def _restated(stream: Stream, system: System) -> Stream:
@@ -243,27 +252,42 @@ def _widened(band: Band, values: Iterable[float]) -> Band:
 
 def flood_warning(worst: float) -> str:
     """For trays or a bed that reach `worst` times flood at the unfavourable end."""
-    return (
+    return Caution(
         f"At the unfavourable end it floods, at {worst:.3g} times the flooding velocity, and the other "
         f"figures would not hold. A diameter about {math.ceil(100 * (math.sqrt(worst) - 1))} % larger "
-        "would avoid that."
+        "would avoid that.",
+        min(LARGE + 5 * (worst - 1), INVALID),
     )
 
 
 def _warnings(corners: Corners, *, has_models: bool) -> Iterator[str]:
     if not corners.scatter:
         besides = " but that between the models of phase equilibrium" * has_models
-        yield f"No correlation with a known scatter was used, so the bands have no width{besides}."
+        yield Caution(
+            f"No correlation with a known scatter was used, so the bands have no width{besides}. Add your "
+            "own margin.",
+            MODERATE,
+        )
     elif any(callable(value) for part in corners.unit.parts() for _, value in part):
-        yield "Your own function has no scatter, so the bands leave out its error."
+        yield Caution(
+            "Your own function has no scatter, so the bands leave out its error. Allow for it in `factors`.",
+            MODERATE,
+        )
     if corners.result.notes.is_extrapolated:
-        yield "A correlation is used outside its measured range, where its error can exceed its scatter."
+        yield Caution(
+            "A correlation is used outside its measured range, where its error can exceed its scatter. "
+            "Allow more than the bands.",
+            ROUTINE,
+        )
     if corners.failed:
         factors, error = corners.failed[0]
         words = ", ".join(f"{name} x {value:.3g}" for name, value in factors.items())
         yield (
-            f"{len(corners.failed)} of {len(corners.failed) + len(corners.solved)} combinations have no "
-            f"solution, so the ends of the bands that they set are blank. With {words}: {error}"
+            Caution(
+                f"{len(corners.failed)} of {len(corners.failed) + len(corners.solved)} combinations have no "
+                f"solution, so the ends of the bands that they set are blank. With {words}: {error}",
+                2 * LARGE,
+            )
         )
     if "flood" in corners.scatter:
         floods = [corners.read(trial, "flood_fraction") for _, trial in corners.solved]

@@ -20,6 +20,7 @@ from flowsheets.solver.recycle import Recycle
 from flowsheets.solver.tear_streams import closed
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, SolveError, SpecUnreachable, UnitopsError, located, unknown
 from unitops.design.rules_of_thumb import sizing_warnings
 from unitops.design.variables import read_variable
@@ -107,9 +108,10 @@ class SequentialSolver:
                 if designs_left:
                     del self._designs[name]
                 else:
-                    self.results[name].notes.warn(
+                    self.results[name].notes.caution(
                         "The design and its recycle move each other, and this one was made for slightly "
-                        "other feeds. Check its target and its flooding, or fix its size."
+                        "other feeds. Check its target and its flooding, or fix its size.",
+                        MODERATE,
                     )
         return passes
 

@@ -16,6 +16,7 @@ from thermo_adapters.inputs.definition import as_table
 from thermo_adapters.mixture import Mixture
 from thermo_adapters.model_warnings.states import state_cautions
 from thermo_adapters.stream import AnyStream, StreamData
+from thermo_adapters.units_of_measure.messages import remembers_units, restated
 from thermo_adapters.units_of_measure.quantities import classify, to_si
 
 _NEARLY_ONE = 0.0105
@@ -212,6 +213,16 @@ def build_stream(
     system: Mixture, flash: Callable[..., tuple[AnyStream, bool]], given: Mapping[str, Any]
 ) -> AnyStream:
     """The flashed stream for the arguments of `System.stream` that are not None."""
+    stream = _built_stream(system, flash, given)
+    if not stream.warnings:
+        return stream
+    return replace(stream, warnings=tuple(restated(each, stream) for each in stream.warnings))
+
+
+@remembers_units
+def _built_stream(
+    system: Mixture, flash: Callable[..., tuple[AnyStream, bool]], given: Mapping[str, Any]
+) -> AnyStream:
     ways = [key for key in ("flows", "mole_fractions", "mass_fractions", "solvent") if key in given]
     if "concentrations" in given and "solvent" not in given:
         raise InputError("is missing: concentrations need a solvent.", "solvent")

@@ -9,6 +9,7 @@ import numpy as np
 
 from thermo_adapters import System
 from thermo_adapters.arrays import GRAVITY, Array
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.errors import InputError
 from thermo_adapters.phases.base import PhaseProperties
@@ -75,9 +76,10 @@ def coalescence(
     organic = x[~system.is_salt & ~system.is_gas]
     water = find(system, WATER)
     if unit.kla is None and water is not None and 1e-4 < organic.sum() - x[water] < x[water]:
-        notes.warn(
-            "The coalescence parameter counts salts only. Dissolved alcohols and the like also hinder "
-            "coalescence, and can raise kLa severalfold: give power_exponent or kla if you know them."
+        notes.caution(
+            "Dissolved alcohols and the like hinder coalescence and can raise kLa severalfold, but the "
+            "coalescence parameter counts salts only. Give power_exponent or kla if you know them.",
+            float(np.interp(np.log10(organic.sum() - x[water]), [-4.0, -2.5], [MODERATE, 2 * LARGE])),
         )
     rule: Correlation[..., Array]
     if choice == "Linek-Eq16":
@@ -113,9 +115,10 @@ def stirred(unit: ReactorDescription, given: Sparging, notes: Notes) -> Aeration
             values, exponent = rule.formula(powers, velocity), 0.4 if rule is aeration.vant_riet_kla else 0.7
         _disclose(rule, given, notes)
         if rule is aeration.linek_printed_kla:
-            notes.warn(
+            notes.caution(
                 "Linek's Eq. 18 as printed is 5.1 times below the Eqs. 1 and 17 that it comes from. "
-                'For design use correlation = "Linek".'
+                'For design use correlation = "Linek".',
+                INVALID,
             )
         hot = _hot_water(unit, given, notes)
         correction, by_diffusivity = _liquid_correction(unit, given, hot, notes)
@@ -124,6 +127,7 @@ def stirred(unit: ReactorDescription, given: Sparging, notes: Notes) -> Aeration
     if holdup is None:
         liquid, rule = given.liquid, gassed_impeller.calderbank_holdup
         holdup = float(rule.formula(intensity, velocity, liquid.density, liquid.surface_tension))
+        notes.remedies["holdup"] = "Leave spare height, or give a measured `gas_holdup`."
         notes.used(rule, "holdup", gas_holdup=holdup)
     curve = _curve("power_per_volume", "W/m^3", powers, values * unit.factor("kla"), measured)
     return Aeration(curve, holdup, exponent, by_diffusivity, hot)
@@ -181,14 +185,16 @@ def _disclose(rule: Correlation[..., Array], given: Sparging, notes: Notes) -> N
         "temperature": given.T,
     }
     ranged = {key: known[key] for key in rule.ranges}
+    notes.remedies["kla"] = "Size with `margin`, or give a measured `kla`."
     notes.used(rule, "kla", **ranged)
     is_thick = given.solvent.viscosity > _THICK
     if is_thick or rule.outside(**ranged):
         notes.scatter["kla"] = max(notes.scatter["kla"], aeration.SCATTER_ELSEWHERE)
     if is_thick:
-        notes.warn(
+        notes.caution(
             f"The liquid's viscosity is {given.solvent.viscosity:.3g} Pa s. kLa is carried there from thin "
-            "liquids, and can be out by a factor of two or three: measure it, and give kla."
+            "liquids, and can be out by a factor of two or three: measure it, and give kla.",
+            2 * LARGE,
         )
 
 
@@ -203,9 +209,10 @@ def _liquid_correction(
     here = rule.formula(solvent.density, given.diffusivity, solvent.surface_tension, solvent.viscosity)
     ratio = float(here / rule.formula(*water_with(OXYGEN, _MEASURED_AT))) * hot
     if not 0.5 < ratio < 2 and solvent.viscosity <= _THICK:
-        notes.warn(
+        notes.caution(
             f"kLa is {ratio:.2g} times that in water at 20 C, by {rule.name}: a long extrapolation. "
-            "Give a measured kla if you have one."
+            "Give a measured kla if you have one.",
+            abs(math.log(ratio)) / 2,
         )
     return ratio, 2 / 3 if unit.liquid_correction == "S1" else 0.5
 

@@ -11,6 +11,7 @@ from fluids.compressible import isentropic_work_compression
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import GAS_CONSTANT, Array
+from thermo_adapters.cautions import LARGE, MODERATE, SMALL, under
 from unitops.aerated.description import MOLES_PER_VVM, ReactorDescription, Tank
 from unitops.aerated.result import AerationResult
 from unitops.aerated.shaft import Shaft
@@ -122,57 +123,67 @@ def disclose(vessel: Vessel, model: VesselModel, state: VesselState, gas: Stream
     disclose_liquid(notes, system, float(state.T), vessel.P, x, unit.properties.increments(system))
     disclose_film_reaction(notes, system)
     if vessel.broth is not None:
-        notes.warn(*(f"The broth: {text}" for text in system.chemistry_cautions(state.T, x)))
+        notes.warn(*under("The broth", system.chemistry_cautions(state.T, x)))
     if vessel.reaction is not None or system.is_speciated:
         # Only then does the split of kLa into kL and a matter.
         notes.scatter["kl"] = SCATTER_ELSEWHERE
     if vessel.reaction is not None:
         vessel.reaction.disclose(notes, state.T, x, stirred.liquid, "rate_constant")
     if stirred.sparger_pressure > 1.05 * gas.P:
-        notes.warn(
+        notes.caution(
             f"The gas comes at {gas.P:.4g} Pa, but the sparger is at {stirred.sparger_pressure:.4g} Pa. "
-            "Supply it at that pressure: compressor_power covers the difference."
+            "Supply it at that pressure: compressor_power covers the difference.",
+            SMALL,
         )
     if vessel.broth is None and np.min(model.free[x > 0]) < 0.9:
-        notes.warn(
+        notes.caution(
             "The titrant that holds the pH is outside the balances, so the liquid outlet has the ions of its "
-            "gases but not their counter-ions. To follow it downstream, feed the acid or base and omit pH."
+            "gases but not their counter-ions. To follow it downstream, feed the acid or base and omit pH.",
+            SMALL,
         )
     if unit.is_stirred:
         _disclose_shaft(vessel.tank, stirred.shaft, notes)
     left = state.gas[-1].sum() / vessel.feeds.gas.sum()
     if not 0.5 < left < 2:
-        notes.warn(
+        notes.caution(
             f"The gas leaves at {left:.2g} times its feed rate, but kLa is that of the feed rate. "
-            "Give a measured kla if you have one."
+            "Give a measured kla if you have one.",
+            1 - min(left, 1 / max(left, 1.0)) ** 0.5,
         )
     if abs(state.T - vessel.T) > 10:
-        notes.warn(
+        notes.caution(
             f"With no cooling or heating the liquid goes from {vessel.T:.1f} K to {state.T:.1f} K. "
-            "Give temperature to hold it."
+            "Give temperature to hold it.",
+            min(abs(state.T - vessel.T) / 40, 2 * LARGE),
         )
     return notes
 
 
 def _disclose_shaft(tank: Tank, shaft: Shaft, notes: Notes) -> None:
     if 0.8 < shaft.flood_fraction <= 1:
-        notes.warn(
+        notes.caution(
             f"The impeller is near flooding: its gas flow is {shaft.flood_fraction:.0%} of the limit. "
-            "Turn it faster, or feed less gas."
+            "Turn it faster, or feed less gas.",
+            float(np.interp(shaft.flood_fraction, [0.8, 1.0], [MODERATE, 2 * LARGE])),
         )
     spacing = tank.liquid_height / len(tank.impellers)
     if len(tank.impellers) > 1 and spacing < max(impeller.span for impeller in tank.impellers):
-        notes.warn(
+        notes.caution(
             "The impellers are less than one diameter apart, so they draw less power than is assumed. "
-            "Use fewer, or give the power."
+            "Use fewer, or give the power.",
+            MODERATE,
         )
     if spacing > 1.5 * tank.diameter:
-        notes.warn(
+        notes.caution(
             f"Each impeller stirs a height of {spacing / tank.diameter:.2g} vessel diameters. The liquid is "
-            "taken as well mixed, which needs an impeller for about each diameter of height."
+            "taken as well mixed, which needs an impeller for about each diameter of height: add more to "
+            "`impeller`.",
+            min(MODERATE * spacing / tank.diameter, 2 * LARGE),
         )
     if not tank.baffles.count:
-        notes.warn("The correlations were measured in baffled vessels. Fit baffles, or give a measured kla.")
+        notes.caution(
+            "The correlations were measured in baffled vessels. Fit baffles, or give a measured kla.", LARGE
+        )
 
 
 def result_of(

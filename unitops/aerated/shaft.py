@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import Flooded, InputError, NotConverged
 from unitops.aerated.description import ReactorDescription, Tank
 from unitops.correlations import gassed_impeller
@@ -83,9 +84,10 @@ def drive(
     if not callable(unit.gassed_power):
         notes.used(_GASSED_POWER[unit.gassed_power], factor)
     if others := list(dict.fromkeys(repr(each.type) for each in kinds if each.type != "rushton")):
-        notes.warn(
+        notes.caution(
             f"Gassed power, flooding and kLa were measured with Rushton turbines, not type "
-            f"{' or '.join(others)}. Give the maker's power_number and gassed_power if you have them."
+            f"{' or '.join(others)}. Give the maker's power_number and gassed_power if you have them.",
+            MODERATE,
         )
     bottom = tank.impellers[0]
     notes.used(gassed_impeller.nienow_flooding_speed)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID
 from thermo_adapters.errors import NotConverged, SolveError, SpecUnreachable
 from unitops.aerated.vessel import Vessel, VesselModel, VesselState
 from unitops.correlations.base import Notes
@@ -64,7 +65,9 @@ def steady_state(vessel: Vessel, start: VesselState | None, notes: Notes) -> Ste
         f"{'the speed, ' * vessel.unit.is_stirred}the gas flow or the pressure"
     )
     if vessel.unit.may_starve and most > 0:
-        notes.warn(f"The {shortage}. These figures are for the lesser uptake, with no oxygen dissolved.")
+        notes.caution(
+            f"The {shortage}: these figures are for the lesser uptake, with no oxygen dissolved.", INVALID
+        )
         return solved(replace(vessel, uptake=uptake._replace(demand=most * (1 - _MARGIN))), starved)
     raise SpecUnreachable(
         f"the {shortage}, or give oxygen_half_saturation to let the uptake fall.",

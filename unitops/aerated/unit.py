@@ -11,6 +11,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, MODERATE
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.errors import InputError, located
 from unitops.aerated import rating
@@ -99,7 +100,10 @@ class AeratedReactor(ReactorDescription):
         model = vessel.model(state)
         found = vessel.exchange(model, state)
         if (flooded := model.agitation.shaft.flood_fraction) > 1:
-            notes.warn(f"The impeller floods, at {flooded:.3g} times its limit of gas. Turn it faster.")
+            notes.caution(
+                f"The impeller floods, at {flooded:.3g} times its limit of gas. Turn it faster.",
+                INVALID + flooded - 1,
+            )
         return AerationTransfer(
             notes=rating.disclose(vessel, model, state, given["gas"], notes),
             **rating.figures(vessel, model, state, found, given["gas"]),
@@ -260,9 +264,10 @@ class AeratedReactor(ReactorDescription):
                 "is required when there is no liquid feed and water is not a component.", "broth"
             )
         if np.count_nonzero(~system.is_gas) > 1:
-            notes.warn(
+            notes.caution(
                 "There is no liquid feed and no broth, so the batch is taken to be pure water. "
-                "Give broth if it is not."
+                "Give broth if it is not.",
+                MODERATE,
             )
         return np.asarray(np.eye(len(system.names))[water])
 

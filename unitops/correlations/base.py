@@ -13,7 +13,14 @@ from numpy.typing import ArrayLike
 
 from thermo_adapters.cautions import Caution, distinct
 from thermo_adapters.errors import InputError
-from unitops.correlations.ranges import OutOfRange, RangeNote, farthest, range_finding, usual_remedy
+from unitops.correlations.ranges import (
+    OutOfRange,
+    RangeNote,
+    farthest,
+    range_cautions,
+    range_finding,
+    usual_remedy,
+)
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -161,8 +168,7 @@ class Notes:
         note = RangeNote(
             name, outside, self.weight(factor), self.remedies.get(factor) or usual_remedy(factor)
         )
-        if earlier := self._range_notes.get(name):
-            replaced, note = earlier.caution(), note.merged(earlier)
-            self.warnings = [each for each in self.warnings if each != replaced]
-        self._range_notes[name] = note
-        self.warn(note.caution())
+        replaced = range_cautions(self._range_notes.values())
+        self._range_notes[name] = note.merged(self._range_notes.get(name, note))
+        self.warnings = [each for each in self.warnings if each not in replaced]
+        self.warn(*range_cautions(self._range_notes.values()))

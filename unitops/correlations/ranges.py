@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from thermo_adapters.cautions import LARGE, Caution, Excursion
+from thermo_adapters.cautions import LARGE, ROUTINE, Caution, Excursion
 
 _USUAL_SLOPE = 0.3
 _SLOPES = {
@@ -93,14 +93,33 @@ class RangeNote(NamedTuple):
         outside = [farthest(side) for side in sides.values()]
         return self._replace(outside=outside, weight=max(self.weight, earlier.weight))
 
-    def caution(self) -> Caution:
-        """The warning. Only a near one has `excursions`, and so can be folded."""
-        is_near = farthest(self.outside).distance < _FAR
-        words = [each.words() for each in self.outside if is_near]
-        return Caution(
-            f"{range_finding(self.correlation, self.outside)} {self.remedy}",
-            self.weight * extrapolation_error(self.outside),
-            excursions=tuple(
-                Excursion(self.correlation, key, f"{value} ({span})") for key, value, span in words
-            ),
+    @property
+    def effect(self) -> float:
+        """On the unit's result."""
+        return self.weight * extrapolation_error(self.outside)
+
+    @property
+    def is_routine(self) -> bool:
+        """Whether it is near its ranges, and of little effect."""
+        return self.effect < ROUTINE and farthest(self.outside).distance < _FAR
+
+
+def range_cautions(notes: Iterable[RangeNote]) -> list[Caution]:
+    """The warnings of one unit. Those that are not routine and have the same remedy share a line."""
+    found = []
+    by_remedy: dict[str, list[RangeNote]] = {}
+    for note in sorted(notes, key=lambda note: -note.effect):
+        if not note.is_routine:
+            by_remedy.setdefault(note.remedy, []).append(note)
+            continue
+        words = (each.words() for each in note.outside)
+        excursions = tuple(
+            Excursion(note.correlation, key, f"{value} ({span})") for key, value, span in words
         )
+        text = f"{range_finding(note.correlation, note.outside)} {note.remedy}"
+        found.append(Caution(text, note.effect, excursions=excursions))
+    for remedy, alike in by_remedy.items():
+        findings = " ".join(range_finding(note.correlation, note.outside) for note in alike)
+        effect = min(math.hypot(*(note.effect for note in alike)), _MOST_ERROR)
+        found.append(Caution(f"{findings} {remedy}", effect))
+    return found

@@ -9,13 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import MODERATE, Caution, ranked
 from thermo_adapters.errors import unknown
 from thermo_adapters.tables import Cell, Table
 from unitops.cost.basis import BASIS_YEAR, INDEX_OF_YEAR, CostBasis
 
-SCREENING = (
+SCREENING = Caution(
     "A screening estimate, to compare designs and not for a budget: expect 50 % either way. The constants "
-    "of exchangers, packing, agitators, the pressure factor and the default prices are unverified."
+    "of exchangers, packing, agitators, the pressure factor and the default prices are unverified. "
+    "Give your own prices in `cost`, and get quotations.",
+    MODERATE,
 )
 DRIVE_EFFICIENCY = 0.7
 """Of a pump or a blower with its motor."""
@@ -137,8 +140,11 @@ class Bill:
             if _COOLANTS[utility] > T:
                 multiple = (_AMBIENT / T - 1) / (_AMBIENT / _COOLANTS[utility] - 1)
                 self.warnings.append(
-                    f"The {item}, at {T:.0f} K, is colder than any refrigerant priced, so the price was "
-                    "scaled by Carnot's work. Check it, or raise the pressure."
+                    Caution(
+                        f"The {item}, at {T:.0f} K, is colder than any refrigerant priced, so the price was "
+                        "scaled by Carnot's work. Check it, or raise the pressure.",
+                        MODERATE,
+                    )
                 )
         self._use(utility, abs(duty) * multiple * getattr(self._basis, utility) / 1e9)
 
@@ -159,7 +165,7 @@ class Bill:
             "equipment": self._equipment,
             "utilities": self._utilities,
             "basis": {"year": BASIS_YEAR, **dict(self._basis)},
-            "warnings": [SCREENING, *self.warnings],
+            "warnings": ranked([SCREENING, *self.warnings]),
         }
 
 

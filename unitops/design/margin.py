@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, SolveError
 from unitops.design.rules_of_thumb import sizing_warnings
 from unitops.design.sizing import Sizing, Target
@@ -52,12 +53,14 @@ def size_with_margin(
         result = found.unit.replace(factors=unit.factors).solve(start=found.result, **found.result.inlets)
         result.notes.warn(*sizing_warnings(found.result))
     if used and callable(getattr(unit, "correlation", None)):
-        result.notes.warn(
-            "The margin leaves out the scatter of your own correlation. Allow for it in `factors`."
+        result.notes.caution(
+            "The margin leaves out the scatter of your own correlation. Allow for it in `factors`.", MODERATE
         )
     if not used:
-        result.notes.warn(
-            "The size has no margin: no correlation with a known scatter was used. Add your own."
+        result.notes.caution(
+            "The size has no margin: no correlation with a known scatter was used. Add your own in "
+            "`factors`.",
+            MODERATE,
         )
     flood = (
         result.flood_fraction * (1 + result.notes.scatter["flood"]) if "flood" in result.notes.scatter else 0

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from thermo_adapters.cautions import LARGE, Caution
 from unitops.result import Figures
 
 
-class SizingWarning(str):
+class SizingWarning(Caution):
     """A warning that belongs to the size found, and so outlives the result that it came with."""
 
 
@@ -35,7 +36,8 @@ def impractical(given: object, sized: object) -> Iterator[str]:
             limit, advice = (most, cure) if value > most else (least, "Check the target and the flows.")
             yield SizingWarning(
                 f"Sizing gives {key} = {value:.4g}{unit}, but such equipment is seldom built beyond "
-                f"{limit:g}{unit}. {advice}"
+                f"{limit:g}{unit}. {advice}",
+                2 * LARGE,
             )
 
 

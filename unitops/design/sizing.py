@@ -15,6 +15,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, SolveError, SpecUnreachable, UnitopsError, located
 from unitops.design.rules_of_thumb import SizingWarning, impractical
 from unitops.design.trials import Trials, failure_mode
@@ -223,7 +224,8 @@ def _passed_at_limit(search: Search, trials: _SizeTrials, bounds: tuple[float, f
     trials.solved[stop.value].result.notes.warn(
         SizingWarning(
             f"Sizing stopped at {trials.label(stop.value)}, where {goal.name} is {reached} and passes its "
-            f"target of {goal.value:.6g}. The target does not set this size. {why}"
+            f"target of {goal.value:.6g}. The target does not set this size. {why}",
+            MODERATE,
         )
     )
     return stop.value

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, ROUTINE, SMALL
 from thermo_adapters.errors import InputError, SolveError
 from thermo_adapters.phases.base import PhaseProperties
 from unitops.correlations import ejector as paper
@@ -65,15 +66,16 @@ def pump(
         passed = math.sqrt(max(supplied - suction, 0.0) / (needed - suction))
         other = f", or use a nozzle of {unit.nozzle_diameter / math.sqrt(passed):.3g} m" if passed else ""
         raise SolveError(
-            f"the nozzle needs a motive pressure of {needed:.0f} Pa ({needed / 1e5:.4g} bar) to pass "
+            f"the nozzle needs a motive pressure of {needed:.0f} Pa to pass "
             f"{liquid_flow:.3g} m3/s of liquid, but it comes at {supplied:.0f} Pa. Raise it{other}.",
             "inlets",
             "liquid",
         )
     if supplied - suction > 2 * (needed - suction):
-        notes.warn(
+        notes.caution(
             f"The liquid comes at {supplied:.4g} Pa, but its flow needs only {needed:.4g} Pa at the nozzle. "
-            "The rest is taken to be throttled away upstream: a smaller pump would do."
+            "The rest is taken to be throttled away upstream: a smaller pump would do.",
+            SMALL,
         )
     losses = {
         "diffuser_ratio": (unit.throat_diameter / unit.exit_diameter) ** 2,
@@ -91,7 +93,7 @@ def pump(
             "can draw"
         )
         entrained += f", as the liquid's {humid}"
-        notes.warn(f"The liquid's {humid}. Cool the liquid to draw more gas.")
+        notes.caution(f"The liquid's {humid}. Cool the liquid to draw more gas.", vapor_pressure / suction)
     cool = " Cool the liquid." * is_humid
     try:
         rated = jet_pump.formula(head, partial, ratio, q, lightness, nozzle_loss=unit.nozzle_loss, **losses)
@@ -109,7 +111,10 @@ def pump(
     if dry_flow > capacity * (1 + 1e-6):
         if is_humid and back > suction:
             raise SolveError(f"the gas cannot be drawn. {entrained}.{cool}", "inlets", "gas")
-        notes.warn(f"{entrained}. The gas must be blown in.")
+        notes.caution(
+            f"{entrained}. The gas must be blown in: add a blower, or use a faster jet.",
+            INVALID * (1 - capacity / dry_flow) + LARGE,
+        )
     discharge = unit.back_pressure or reached
     # Pressure that the pump could have recovered, but is not asked to, is lost in the mixing zone too.
     end = max(discharge, min(reached, suction))
@@ -189,7 +194,6 @@ def disperse(
             paper.arunagiri_kl.formula(laboratory_watts[0], holdup, unit.kl_prefactor),
             paper.scaled_kl.formula(per_mass[0], holdup, unit.kl_prefactor),
         )
-        _disclose_kl(float(kl), unit.kl_prefactor, notes)
     else:
         kl = _given(unit.kl, watts[:1], holdup, "kl")[0]
     if scaled_up and (unit.interfacial_area is None or unit.kl is None):
@@ -197,22 +201,28 @@ def disperse(
             notes.used(paper.scaled_area, "area")
         if unit.kl is None:
             notes.used(paper.scaled_kl, "kl")
-        notes.warn(
+        notes.caution(
             f"Scaled up: {flow:.3g} m3/s of liquid in {volume:.3g} m3 is outside the laboratory range of "
             f"{_LABORATORY_FLOW:.3g} m3/s in about {_LABORATORY_VOLUME:.3g} m3. Area and kL follow the "
-            f"dissipation per mass, {per_mass[0]:.3g} W/kg, anchored to the laboratory correlation. "
-            "No plant data support this: size with a margin."
+            f"dissipation per mass, {per_mass[0]:.3g} W/kg, from the laboratory correlation. "
+            "No plant data support this: size with a margin.",
+            min(
+                ROUTINE * (1 + math.log(max(flow / _LABORATORY_FLOW, volume / _LABORATORY_VOLUME, 1.0))),
+                LARGE,
+            ),
         )
     if unit.interfacial_area is None and (liquid.surface_tension < 0.04 or liquid.viscosity > 3e-3):
-        notes.warn(
+        notes.caution(
             "Area and kL were measured in thin aqueous solutions. This liquid has a surface tension of "
             f"{liquid.surface_tension:.3g} N/m and a viscosity of {liquid.viscosity:.3g} Pa s. "
-            "Give a measured interfacial_area and kl if you have them."
+            "Give a measured interfacial_area and kl if you have them.",
+            LARGE,
         )
     if volume < unit.own_volume * (1 - 1e-9):
-        notes.warn(
+        notes.caution(
             f"contact_volume, {volume:.3g} m3, is less than the throat and diffuser hold, about "
-            f"{unit.own_volume:.3g} m3, so the dissipation per mass is too high. Give the whole volume."
+            f"{unit.own_volume:.3g} m3, so the dissipation per mass is too high. Give the whole volume.",
+            min(math.log(unit.own_volume / volume) / 2, INVALID),
         )
     areas = areas * unit.factor("area")
     curve = Curve(
@@ -229,15 +239,18 @@ def disperse(
     return BubbleSwarm(holdup, float(areas[0]), float(kl) * unit.factor("kl"), scaled_up, curve)
 
 
-def _disclose_kl(kl: float, prefactor: float, notes: Notes) -> None:
-    notes.used(paper.arunagiri_kl, "kl")
-    for message in paper.arunagiri_kl.outside(kl=kl):
-        if kl < paper.KL_RANGE.low and prefactor == paper.PRINTED_KL_PREFACTOR:
-            message += (
-                " Eq. 40 as printed gives about a tenth of the paper's own measurements, which is the safe "
-                "side. The alternative that matches them is kl_prefactor = 3.38e-3."
+def disclose_kl(kl: float, prefactor: float, notes: Notes) -> None:
+    """Record the correlation that gave `kl`, and say if that is outside the values that were measured."""
+    if kl < paper.KL_RANGE.low and prefactor == paper.PRINTED_KL_PREFACTOR:
+        notes.used(paper.arunagiri_kl, "kl")
+        for finding in paper.arunagiri_kl.outside(kl=kl):
+            notes.caution(
+                f"{finding} Eq. 40 as printed gives about a tenth of the paper's own measurements, which is "
+                "the safe side. To match them, set kl_prefactor = 3.38e-3.",
+                min(math.log(10) * notes.weight("kl"), 2 * LARGE),
             )
-        notes.warn(message)
+    else:
+        notes.used(paper.arunagiri_kl, "kl", kl=kl)
 
 
 def _given(value: float | OwnFunction, watts: Array, holdup: float, key: str) -> Array:

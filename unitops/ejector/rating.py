@@ -172,6 +172,9 @@ def _pumped(unit: EjectorDescription, inlets: Mapping[str, Stream]) -> _Pumped:
         rate_factor=unit.factor("rate_constant"),
         residence_time=unit.contact_volume * (1 - bubbles.holdup) / pumping.liquid_flow,
     )
+    if unit.kl is None:
+        notes.weights["kl"] = _weight_of_kl(contact.at_inlet[1])
+        hydraulics.disclose_kl(bubbles.kl / unit.factor("kl"), unit.kl_prefactor, notes)
     figures |= {
         "scaled_up": bubbles.scaled_up,
         "gas_holdup": bubbles.holdup,
@@ -181,6 +184,14 @@ def _pumped(unit: EjectorDescription, inlets: Mapping[str, Stream]) -> _Pumped:
         "curve": bubbles.curve,
     }
     return _Pumped(system, suction, contact, figures, notes)
+
+
+def _weight_of_kl(cells: Cells) -> float:
+    """About d ln(rate) / d ln(kL). A reaction that is fast, but not instantaneous, sets the rate itself."""
+    hatta, enhancement = cells.fluxes.hatta[0], cells.fluxes.enhancement[0]
+    reacts = (hatta > 0) & np.isfinite(hatta * enhancement)
+    shares = 1 - (enhancement[reacts] ** 2 - 1) / (1 + hatta[reacts] ** 2)
+    return float(shares.clip(0.0, 1.0).max()) if reacts.any() else 1.0
 
 
 def _by_phase(unit: EjectorDescription, system: System, units: Array) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import SolveError, SpecUnreachable
 from unitops.design.rules_of_thumb import SizingWarning
 from unitops.design.sizing import Sizing, Target, size
@@ -45,6 +46,6 @@ def at_least_dispersed(found: Sizing[Any], vary: str, target: Target, bounds: Bo
     if any(str(part).casefold().startswith(_NOT_OF_TRANSFER) or part == "T" for part in path):
         raise SpecUnreachable(f"is limited by {at}, where {reached}: {too_slow}", "target")
     least.result.notes.warn(
-        SizingWarning(f"Sizing stopped at {at}, where the target is met ({reached}): {too_slow}")
+        SizingWarning(f"Sizing stopped at {at}, where the target is met ({reached}): {too_slow}", MODERATE)
     )
     return least

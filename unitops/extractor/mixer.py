@@ -13,6 +13,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, Caution
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.errors import InputError, located
 from thermo_adapters.phases.base import PhaseProperties
@@ -190,22 +191,29 @@ class MixerModel:
 
     def instabilities(self, state: TrainState, contact: DropContact) -> list[str]:
         """A message for each place where the model would make a liquid that the equations leave out."""
-        messages = []
+        messages: list[str] = []
         # A given distribution coefficient takes the interface off the model's own equilibrium.
         if np.isnan(self.ln_m).all():
             splits = self.system.liquid_splits(state.T, self.P, contact.interface[0])
             if splits.any():
                 messages.append(
-                    f"In stage {splits.argmax() + 1} the {self.system.model} model forms a third liquid, "
-                    "which "
-                    "is left out. Check its parameters against liquid-liquid data."
+                    Caution(
+                        f"In stage {splits.argmax() + 1} the {self.system.model} model forms a third liquid, "
+                        "which "
+                        "is left out. Check its parameters against liquid-liquid data.",
+                        INVALID,
+                    )
                 )
         least = self.gamma(state, contact)[1]
         side, stage = np.unravel_index(least.argmin(), least.shape)
         if least[side, stage] < 0:
             messages.append(
-                f"In stage {stage + 1} the {self.unit.INLETS[side]} liquid is so far past saturation that it "
-                "would emulsify of itself, which is not modelled. Stir harder, or dilute the feed."
+                Caution(
+                    f"In stage {stage + 1} the {self.unit.INLETS[side]} liquid is so far past saturation "
+                    "that it would emulsify of itself, which is not modelled. Stir harder, or dilute the "
+                    "feed.",
+                    2 * LARGE,
+                )
             )
         return messages
 

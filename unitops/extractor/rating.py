@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE
 from thermo_adapters.errors import SolveError
 from unitops.by_component import by_name, removal
 from unitops.correlations import drop_size
@@ -265,44 +267,70 @@ def _by_phase(mixer: MixerModel, state: TrainState, contact: DropContact) -> dic
     return units_by_phase(units, ports=unit.INLETS[::-1], names=mixer.system.names, height=height)
 
 
+def _weights(contact: DropContact, volume: float) -> dict[str | None, float]:
+    """For `Notes.weights`: rates matter less as the stages near equilibrium, and each film by its share."""
+    (outside, inside), m = contact.effective_k(), _distribution(contact)
+    ntu, share = _overall_ntu(contact, volume), m / outside / (1 / inside + m / outside)
+    is_solute = (contact.bulk.sum(axis=(0, 1)) > 0) & ~_is_dispersed_solvent(contact)
+    is_solute[contact.bulk[0].mean(axis=0).argmax()] = False
+    known = is_solute & np.isfinite(ntu * share)
+    # The outlets move by 1 / (1 + NTU) of an error, and the size for a target by all of it.
+    rate = float((1 + ntu[known].min()) ** -0.5) if known.any() else 1.0
+    shares = share[known] if known.any() else np.array([0.0, 1.0])
+    return {
+        "sauter_diameter": rate,
+        "interfacial_tension": 0.6 * rate,
+        "k_continuous": rate * float(shares.max()),
+        "k_dispersed": rate * float(1 - shares.min()),
+    }
+
+
 def _notes(mixer: MixerModel, state: TrainState, contact: DropContact, minimum_speed: float) -> Notes:
     unit, mix, notes = mixer.unit, contact.mix, Notes()
+    notes.weights = _weights(contact, unit.volume)
+    notes.remedies = dict.fromkeys(notes.weights, "Size with `margin`, or set `factors` from a pilot test.")
     notes.warn(*mixer.instabilities(state, contact))
     if (speed := float(mix.speed.min())) < minimum_speed:
-        notes.warn(
+        notes.caution(
             f"The speed, {60 * speed:.3g} rpm, is below the minimum speed to disperse, "
             f"{60 * minimum_speed:.3g} "
             "rpm. A clear layer will remain, and the area and the transfer will be less than reported. "
-            "Stir faster."
+            "Stir faster.",
+            LARGE + INVALID * (1 - speed / minimum_speed),
         )
     if mix.holdup.max() > _INVERSION_HOLDUP:
-        notes.warn(
+        notes.caution(
             f"The holdup is {mix.holdup.max():.2f}. "
             f"Above about {_INVERSION_HOLDUP} phase inversion is likely: "
-            "swap the continuous and dispersed feeds."
+            "swap the continuous and dispersed feeds.",
+            INVALID,
         )
     if not unit.baffles.count:
-        notes.warn(
+        notes.caution(
             "The vessel has no baffles. The drop size and the minimum speed are for baffled vessels: "
-            "fit baffles."
+            "fit baffles.",
+            LARGE,
         )
     solutes = _estimated_solutes(mixer, contact)
     if solutes and np.any(contact.bulk[..., mixer.system.is_salt] > 0):
-        notes.warn(
+        notes.caution(
             f"The salting-out of {', '.join(solutes)} is estimated as that of oxygen at 25 C. "
-            "Give a distribution_coefficient measured in the brine."
+            "Give a distribution_coefficient measured in the brine.",
+            MODERATE,
         )
     if max(mix.dispersed_viscosity.max(), mix.continuous_viscosity.max()) > _THICK:
-        notes.warn(
+        notes.caution(
             f"The liquids' viscosities are {mix.continuous_viscosity.max():.3g} Pa s and "
             f"{mix.dispersed_viscosity.max():.3g} Pa s. Drop sizes and diffusivities are carried there from "
-            "thin liquids: give a measured diffusivity, and size with a margin."
+            "thin liquids: give a measured diffusivity, and size with a margin.",
+            2 * LARGE * notes.weight("sauter_diameter"),
         )
     if mixer.system.model in _PREDICTIVE_MODELS and solutes:
-        notes.warn(
+        notes.caution(
             f"The distribution of {', '.join(solutes)} is predicted by {mixer.system.model}, "
             "which can be out "
-            "by a factor of two. Give a measured distribution_coefficient before sizing equipment."
+            "by a factor of two. Give a measured distribution_coefficient before sizing equipment.",
+            math.log(2),
         )
     unit.stirrer.disclose(notes, contact.reynolds)
     mixer.drop_size.disclose(notes, "sauter_diameter", mix)
@@ -330,18 +358,23 @@ def _warn_of_train(
     _check_boiling(notes, mixer, state, contact)
     difference = mix.continuous_density - mix.dispersed_density
     if np.abs(difference).min() < _LEAST_DENSITY_DIFFERENCE or np.ptp(np.sign(difference)):
-        notes.warn(
+        notes.caution(
             f"The densities differ by only {np.abs(difference).min():.2g} kg/m^3, or cross between stages: "
-            "the liquids will hardly settle by gravity. Use another solvent, or a centrifuge."
+            "the liquids will hardly settle by gravity. Use another solvent, or a centrifuge.",
+            INVALID,
         )
     if mix.interfacial_tension.min() < _LEAST_TENSION:
-        notes.warn(
+        notes.caution(
             f"The interfacial tension is only {1000 * mix.interfacial_tension.min():.2g} mN/m: "
             "the liquids are "
-            "nearly miscible, and may form a stable emulsion. Dilute the feed, or test the settling."
+            "nearly miscible, and may form a stable emulsion. Dilute the feed, or test the settling.",
+            2 * LARGE,
         )
     if mixer.unit.temperature is None and heating > _NOTABLE_HEATING:
-        notes.warn(f"Stirring heats the liquids by {heating:.3g} K. Give a temperature if a jacket holds it.")
+        notes.caution(
+            f"Stirring heats the liquids by {heating:.3g} K. Give a temperature if a jacket holds it.",
+            heating / 100,
+        )
 
 
 def _check_boiling(notes: Notes, mixer: MixerModel, state: TrainState, contact: DropContact) -> None:
@@ -356,4 +389,4 @@ def _check_boiling(notes: Notes, mixer: MixerModel, state: TrainState, contact: 
         )
         if vapor[..., ~system.is_gas].sum(axis=-1).max() > _MOST_SUPERHEAT:
             raise SolveError(message)
-        notes.warn(message)
+        notes.caution(message, min(LARGE * ratio, INVALID))

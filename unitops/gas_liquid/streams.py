@@ -11,6 +11,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, LARGE, Caution
 from thermo_adapters.errors import InputError, NotConverged, SolveError
 from thermo_adapters.flash.batched import temperature_at_enthalpy
 from unitops.by_component import by_name, removal
@@ -60,9 +61,10 @@ def sort_feeds(liquid: Stream | None, gas: Stream, notes: Notes) -> Feeds:
                 port,
             )
         if stray > _NOTICEABLE:
-            notes.warn(
+            notes.caution(
                 f"The {port} inlet is {stray:.1%} {other} by moles, which joins the other feed. "
-                "Check its temperature and pressure."
+                "Check its temperature and pressure.",
+                2 * stray,
             )
         if stray > 0:
             flows += [phase.molar_flows for phase in stream.phases()]
@@ -115,15 +117,17 @@ def disclose_liquid(
         pH, free = system.pH(np.array(T), x), system.film_chemistry(np.array(T), np.array(P), x).free_share
         # Far more free CO2 than the liquid is said to hold can only have come from a salt.
         if pH is not None and pH < 9 and free[system.is_slow].max() > 100:
-            notes.warn(
+            notes.caution(
                 "The bicarbonate would give off CO2, which cannot be taken out of a salt here. "
-                "Write it as the hydroxide and CO2 instead."
+                "Write it as the hydroxide and CO2 instead.",
+                2 * LARGE,
             )
     solvents = (x > 0) & ~system.is_gas & ~system.is_salt
     if solvents.sum() > 1 and np.any(system.liquid_splits(np.array(T), np.array(P), x)):
-        notes.warn(
+        notes.caution(
             "The liquid would split into two liquid phases. These figures treat it as one: dilute the "
-            "feed, or check the model against liquid-liquid data."
+            "feed, or check the model against liquid-liquid data.",
+            INVALID,
         )
 
 
@@ -131,8 +135,12 @@ def soluble_gas_warnings(system: System, gas: Array, x: Array, k_values: Array) 
     """Name each solute in the flows `gas` that would make the interface quite unlike the bulk liquid `x`."""
     dissolved = spread(system, gas[~system.is_salt] / gas.sum() / k_values)
     return [
-        f"{name} is so soluble that the liquid's surface may hold far more of it than the bulk. The surface "
-        "is then hotter than the bulk, which is left out, so its rate errs high: size with a margin."
+        Caution(
+            f"{name} is so soluble that the liquid's surface may hold far more of it than the bulk. The "
+            "surface is then hotter than the bulk, which is left out, so its rate errs high: size with a "
+            "margin.",
+            min(2 * (surface - bulk), 2 * LARGE),
+        )
         for name, surface, bulk in zip(system.names, dissolved, x, strict=True)
         if bulk < 0.5 and surface - bulk > 0.1
     ]

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator
 
 from thermo_adapters import System
 from thermo_adapters.arrays import GAS_CONSTANT, Array
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE
 from thermo_adapters.errors import InputError, choose, located
 from thermo_adapters.phases.base import PhaseProperties
 from unitops.correlations.base import Notes
@@ -199,9 +200,10 @@ class BoundReaction:
         """Record the sources, the rate constant's scatter under `factor`, and what to beware of."""
         notes.correlations["DeCoursey"] = "DeCoursey (1974), Chem. Eng. Sci. 29, 1867"
         if self.description.heat_of_absorption is None:
-            notes.warn(
+            notes.caution(
                 "The reaction has no heat_of_absorption, so it is taken as zero: a hot reaction will "
-                "leave warmer than this result says. Give it in `reaction`."
+                "leave warmer than this result says. Give it in `reaction`.",
+                MODERATE,
             )
 
 
@@ -219,10 +221,11 @@ class _CarbonDioxideHydroxide(BoundReaction):
         notes.used(pohorecki_moniuk_rate_constant, factor, temperature=T, ionic_strength=strength)
         hydroxide = x[..., self.reactant] * properties.density / properties.molar_mass
         if np.min(hydroxide) < 10:
-            notes.warn(
+            notes.caution(
                 f"{self.description.reactant} is down to {max(np.min(hydroxide), 0):.2g} mol/m3. Below about "
                 "10 mol/m3 carbonate goes on to bicarbonate, which is not modelled: the real liquid takes "
-                "up more CO2 than this result says. Leave out `reaction`, as speciation has bicarbonate."
+                "up more CO2 than this result says. Leave out `reaction`, as speciation has bicarbonate.",
+                LARGE,
             )
 
     def _ionic_strength(self, x: Array, properties: PhaseProperties) -> Array:
@@ -251,7 +254,8 @@ def warn_if_unreacted(
         return
     cure = f', or set reaction = "{CO2_HYDROXIDE}"' if takes_reaction else ""
     for hydroxide in (present[cas] for cas in _CARBONATES if cas in present):
-        notes.warn(
+        notes.caution(
             f"{present[_CO2]} reacts with {hydroxide}, but the unit has no reaction, so it only dissolves. "
-            f"Use an activity model with chemistry = true{cure}."
+            f"Use an activity model with chemistry = true{cure}.",
+            INVALID,
         )

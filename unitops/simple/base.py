@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from thermo_adapters import Stream, System
+from thermo_adapters.cautions import SMALL
 from thermo_adapters.errors import InputError, SolveError
 from unitops.correlations.base import Notes
 from unitops.result import Result
@@ -58,9 +59,10 @@ class SimpleUnit(AnyPorts):
         heat = [figures[key] for key in ("duty", "power") if key in figures]
         check_balances(streams, outlets.values(), heat=heat)
         if feed.flow and "power" not in figures and max(s.P for s in outlets.values()) > feed.P * (1 + 1e-6):
-            notes.warn(
+            notes.caution(
                 f"P is above the lowest inlet pressure, {feed.P:.6g} Pa. No pump work is counted: "
-                "add a Pump or a Compressor."
+                "add a Pump or a Compressor.",
+                SMALL,
             )
         for outlet in outlets.values() if system.is_salt.any() else ():
             if (brine := outlet.phases()[0]).flow:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, NotConverged, SolveError, UnitopsError
 from unitops.correlations.base import Notes
 from unitops.description import Measured, Pressure, Temperature, whole_number
@@ -84,7 +85,9 @@ class Compressor(SimpleUnit):
                 f"the inlet is {wetness:.0%} liquid by mass. Put a Flash before it, or use a Pump."
             )
         if wetness > _LIQUID_NOTED:
-            notes.warn(f"The inlet is {wetness:.1%} liquid by mass. Put a Flash before it.")
+            notes.caution(
+                f"The inlet is {wetness:.1%} liquid by mass. Put a Flash before it.", MODERATE + 5 * wetness
+            )
         ratio = max(P / feed.P, 1.0) ** (1 / self.stages)
         gas, power, duty, hottest = feed, 0.0, 0.0, feed.T
         condensates = [system.phase_stream(0 * feed.molar_flows, feed.T, feed.P, "liquid")]
@@ -105,7 +108,9 @@ class Compressor(SimpleUnit):
                     )
                 condensates.append(liquid)
         if hottest > _HOTTEST and ratio > 2:
-            notes.warn(f"A stage discharges at {hottest:.0f} K. Use more stages, with intercooling.")
+            notes.caution(
+                f"A stage discharges at {hottest:.0f} K. Use more stages, with intercooling.", MODERATE
+            )
         outlets = {"outlet": gas}
         if self.intercooling is not None:
             outlets["condensate"] = system.mix(condensates, P=feed.P)

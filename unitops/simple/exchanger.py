@@ -12,6 +12,7 @@ import numpy as np
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE
 from thermo_adapters.errors import SolveError, located
 from unitops.correlations.base import Notes
 from unitops.description import Measured, PressureDrop
@@ -74,11 +75,12 @@ class HeatExchanger(Unit):
         notes, duty, pinch, ua = Notes(), 0.0, math.nan, 0.0
         outlets = {"hot": hot, "cold": cold}
         if not (hot.flow > 0 and cold.flow > 0):
-            notes.warn("One side has no flow, so no heat is exchanged. Check what feeds it.")
+            notes.caution("One side has no flow, so no heat is exchanged. Check what feeds it.", 2 * LARGE)
         elif hot.T - self.approach <= cold.T:
-            notes.warn(
+            notes.caution(
                 f"No heat is exchanged: hot enters at {hot.T:.5g} K and cold at {cold.T:.5g} K, and hot must "
-                f"be warmer by {self.approach:.3g} K. Swap the inlets, or narrow the approach."
+                f"be warmer by {self.approach:.3g} K. Swap the inlets, or narrow the approach.",
+                2 * LARGE,
             )
         else:
             curves = _Curves(hot, cold, self.approach)

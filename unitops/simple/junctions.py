@@ -132,7 +132,8 @@ class Splitter(SimpleUnit):
             shares[self.rest] = max(1 - sum(shares.values()), 0.0)
         total = sum(shares.values())
         if abs(total - 1) > 1e-9:
-            notes.warn(
-                f"The fractions sum to {total:.6g}, and were scaled to sum to 1. Name a rest to avoid that."
+            notes.caution(
+                f"The fractions sum to {total:.6g}, and were scaled to sum to 1. Name a rest to avoid that.",
+                abs(total - 1),
             )
         return {port: feed.scaled(share / total) for port, share in shares.items()}, {}

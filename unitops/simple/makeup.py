@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import SMALL
 from thermo_adapters.errors import InputError, NotConverged, located
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops.correlations.base import Notes
@@ -113,9 +114,10 @@ class Makeup(AnyPorts):
         check_balances([feed, *drawn.values()], outlets.values())
         notes = Notes()
         if 1 - kept > _PURGE_NOTED:
-            notes.warn(
+            notes.caution(
                 f"{1 - kept:.1%} of the circulating stream is purged, as the loop gains more than it loses. "
-                "Let more leave elsewhere, as from a condenser, or use a stronger supply."
+                "Let more leave elsewhere, as from a condenser, or use a stronger supply.",
+                SMALL + 1 - kept,
             )
         added = np.sum([stream.molar_flows for stream in drawn.values()], axis=0)
         return MakeupResult(

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import model_validator
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import SolveError
 from unitops.correlations.base import Notes
 from unitops.description import Measured, Pressure, PressureDrop
@@ -66,7 +67,10 @@ class Pump(SimpleUnit):
                 f"the inlet is {gas:.0%} vapour by volume. Cool it, or put a Flash before the pump."
             )
         if gas > _GAS_NOTED:
-            notes.warn(f"The inlet is {gas:.1%} vapour by volume: the pump may lose head. Cool it a little.")
+            notes.caution(
+                f"The inlet is {gas:.1%} vapour by volume: the pump may lose head. Cool it a little.",
+                MODERATE + 5 * gas,
+            )
         rise = max(P - feed.P, 0.0)
         power = feed.volume_flow * rise / self.efficiency
         return {"outlet": at_enthalpy(feed, P, power)}, {"power": power, "pressure_rise": rise}

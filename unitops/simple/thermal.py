@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import INVALID
 from thermo_adapters.errors import SolveError
 from unitops.correlations.base import Notes
 from unitops.description import Duty, Measured, Pressure, PressureDrop, Temperature
@@ -92,7 +93,9 @@ class Flash(_Equilibrator):
         outlet, figures = self._equilibrium(feed)
         liquid, vapor = outlet.phases()
         if liquid.flow > 0 and feed.system.liquid_splits(liquid.T, liquid.P, liquid.composition):
-            notes.warn("The liquid would split in two, which a Flash does not model. Use a Decanter.")
+            notes.caution(
+                "The liquid would split in two, which a Flash does not model. Use a Decanter.", INVALID
+            )
         return {"vapor": vapor, "liquid": liquid}, figures
 
 
@@ -115,8 +118,9 @@ class Decanter(SimpleUnit):
         system, T, P = feed.system, self.T or feed.T, self.P or feed.P
         split = system.liquid_liquid_split(T, P, feed.molar_flows) if feed.flow > 0 else None
         if split is None:
-            notes.warn(
-                "The feed does not split into two liquids. All of it leaves as heavy. Check T and the model."
+            notes.caution(
+                "The feed does not split into two liquids. All of it leaves as heavy. Check T and the model.",
+                INVALID,
             )
         light, heavy = sorted(
             (

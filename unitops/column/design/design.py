@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import Flooded, InputError, SolveError, SpecUnreachable, located
 from unitops.column.design.search import minimize_lengths
 from unitops.column.design.shortcut import LEAST_REFLUX, REFLUX_FACTOR, Shortcut, shortcut, why_no_shortcut
@@ -85,7 +86,10 @@ def design_column(column: Any, brief: Brief, *, margin: bool) -> Sizing[Any]:
         ]
         solved = restored.replace(sections=sections).solve(start=derated, **derated.inlets)
         if not worst:
-            solved.notes.warn("The design has no margin: no correlation with a known scatter was used.")
+            solved.notes.caution(
+                "The design has no margin: no correlation with a known scatter was used. Add spare stages.",
+                MODERATE,
+            )
     unit = solved.unit.as_built(solved)
     summary: dict[str, Any] = _summary(solved, brief)
     if rough is not None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import LARGE, MODERATE
 from thermo_adapters.errors import InputError, SolveError, located
 from unitops.by_component import by_name
 from unitops.column.design.minimum_reflux import binary_pinch, tall_column_pinch
@@ -124,23 +125,27 @@ def shortcut(
             try:
                 pinch = tall_column_pinch(column, feed, split)
             except SolveError as error:
-                notes.warn(
+                notes.caution(
                     "The mixture is far from ideal, and no tall column was solved, so the minimum reflux is "
-                    f"Underwood's and may be far off. Solve a column to check it. {error.brief}"
+                    f"Underwood's and may be far off. {error.brief} Solve a column to check it.",
+                    2 * LARGE,
                 )
     if pinch is not None:
         least = pinch.reflux_ratio
-        notes.warn(
-            "The mixture is far from ideal, so Gilliland's stages are rough. Use design for the count."
+        notes.caution(
+            "The mixture is far from ideal, so Gilliland's stages are rough. Use design for the count.",
+            MODERATE,
         )
     if pinch is not None and pinch.is_tangent:
-        notes.warn(
+        notes.caution(
             f"A tangent pinch at {100 * pinch.x:.3g} mol% {light} sets the minimum reflux ratio, "
-            f"{least:.3g}. A slightly lower purity may save much of it."
+            f"{least:.3g}. A slightly lower purity may save much of it.",
+            MODERATE,
         )
     if least <= 0:
-        notes.warn(
-            f"This split needs no reflux, so the factor multiplies {LEAST_REFLUX}. Consider a stripper."
+        notes.caution(
+            f"This split needs no reflux, so the factor multiplies {LEAST_REFLUX}. Consider a stripper.",
+            LARGE,
         )
     least = max(least, 0.0)
     reflux = factor * max(least, LEAST_REFLUX)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import LARGE
 from thermo_adapters.errors import InputError, SolveError, located
 from unitops.column.design.zones import Zones
 from unitops.column.model.section import MOST_STAGES
@@ -95,10 +96,13 @@ def least_cost_input(
         raise trials.failures[variable.value]
     result = trials.solved[best]
     if min(math.log(best / low), math.log(high / best)) < 2 * _WIDTH:
-        result.notes.warn(f"The cost still falls at {_REACH:g} times from the {vary} given. Start nearer.")
+        result.notes.caution(
+            f"The cost still falls at {_REACH:g} times from the {vary} given. Start nearer.", LARGE
+        )
     if variable.stream is not None and not basis.get("feed_prices"):
-        result.notes.warn(
+        result.notes.caution(
             f"The {vary} is the cheapest for this column alone. Give feed_prices for what it costs to buy or "
-            "to regenerate, or it will be too high."
+            "to regenerate, or it will be too high.",
+            LARGE,
         )
     return result, list(trials.solved.values())

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from thermo_adapters import Stream
+from thermo_adapters.cautions import INVALID, LARGE
 from thermo_adapters.errors import InputError, SolveError, SpecUnreachable
 from thermo_adapters.tables import Cell, Table
 from thermo_adapters.units_of_measure.quantities import classify
@@ -117,16 +118,18 @@ def operating_window(
     (lowest, low_limit), (highest, high_limit) = (_end(trials, side) for side in (-1, 1))
     notes = Notes()
     if lowest > highest:
-        notes.warn(
+        notes.caution(
             f"There is no window: {high_limit['limit']} ({high_limit['where']}) begins before "
             f"{low_limit['limit']} ({low_limit['where']}) ends. Split the section where its loads change, or "
-            "have it sized."
+            "have it sized.",
+            INVALID,
         )
     elif lowest > 1 or highest < 1:
         limit = low_limit if lowest > 1 else high_limit
-        notes.warn(
+        notes.caution(
             f"These feeds are outside the window, by {limit['limit']} ({limit['where']}). Change the "
-            "throughput, or have the section sized."
+            "throughput, or have the section sized.",
+            LARGE + max(lowest - 1, 1 - highest),
         )
     return OperatingWindow(
         lowest=lowest,
