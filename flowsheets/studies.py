@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from flowsheets.model.definition import COST_TOTALS, FlowsheetDefinition
+from thermo_adapters.cautions import MODERATE, Caution
 from thermo_adapters.errors import InputError, located
 from thermo_adapters.tables import Table
 from unitops.column.design.window import window_table
@@ -35,7 +36,7 @@ def run_study(flowsheet: FlowsheetDefinition, name: str, result: Any, kind: str,
         try:
             return result.cost(**flowsheet.cost_basis(name))
         except InputError as error:
-            return {"warnings": [f"It is left out of the cost. {error.brief}"]}
+            return {"warnings": [Caution(f"It is left out of the cost. {error.brief}", MODERATE)]}
 
 
 def study_data(study: Any) -> dict[str, Any]:

@@ -136,5 +136,5 @@ def _folded(notes: list[Caution]) -> Caution:
             groups.setdefault(correlation + where, []).append(f"{quantity} {figures}")
     listed = "; ".join(f"{name}: {', '.join(quantities)}" for name, quantities in groups.items())
     start = f"{places[0]}: " if len(places) == 1 and places[0] else ""
-    text = f"{start}Outside the measured range, with little effect here: {listed}. Keep the usual margin."
+    text = f"{start}Beyond the measured range, with little effect here: {listed}. Keep the usual margin."
     return Caution(text, max(note.effect for note in notes), details=tuple(notes))

@@ -15,6 +15,7 @@ from thermo_adapters import Stream, System
 from thermo_adapters.cautions import INVALID, LARGE, MODERATE, ROUTINE, Caution, ranked
 from thermo_adapters.errors import SolveError, UnitopsError, located
 from thermo_adapters.tables import Table, engineering, labelled
+from thermo_adapters.units_of_measure.messages import restated
 from unitops.design.trials import Trials
 from unitops.figures import UnitFigures, plain
 from unitops.paths import Path, path_text, read_figure
@@ -211,7 +212,10 @@ def uncertainty(result: UnitFigures, figures: str | Iterable[Path] | None = None
                 found[case] = {name: corners.read(trial, path) for name, path in named.items()}
             except UnitopsError as error:
                 warnings.append(
-                    Caution(f"With {case} there is no solution, so the bands leave it out: {error}", MODERATE)
+                    Caution(
+                        f"With {case} there is no solution, so the bands leave it out: {error.brief}",
+                        MODERATE,
+                    )
                 )
                 continue
             if "flood" in corners.scatter and (flood := corners.read(trial, "flood_fraction")) > 1:
@@ -227,7 +231,8 @@ def uncertainty(result: UnitFigures, figures: str | Iterable[Path] | None = None
     alternatives = figures_by({name: (unit, None) for name, unit in corners.unit.alternatives().items()})
     models = figures_by({name: (corners.unit, system) for name, system in systems.items()})
     bands = {name: _widened(band, [each[name] for each in models.values()]) for name, band in bands.items()}
-    return Uncertainty(bands, corners.scatter, alternatives, ranked(warnings), models=models)
+    worded = [restated(each, result.unit, result.inlets) for each in ranked(warnings)]
+    return Uncertainty(bands, corners.scatter, alternatives, worded, models=models)
 
 
 def _restated(stream: Stream, system: System) -> Stream:
@@ -285,7 +290,7 @@ def _warnings(corners: Corners, *, has_models: bool) -> Iterator[str]:
         yield (
             Caution(
                 f"{len(corners.failed)} of {len(corners.failed) + len(corners.solved)} combinations have no "
-                f"solution, so the ends of the bands that they set are blank. With {words}: {error}",
+                f"solution, so the ends of the bands that they set are blank. With {words}: {error.brief}",
                 2 * LARGE,
             )
         )

@@ -119,7 +119,8 @@ def _numbers(table: Mapping[str, Any], required: Collection[str]) -> dict[str, f
             numbers[key] = to_si(table[key], unit)
             if not low <= numbers[key] <= high:
                 limits = f"{low:g} and {high:g} {unit}".strip()
-                raise InputError(f"must lie between {limits}, but is {numbers[key]:g}.")
+                given = f"{numbers[key]:g} {unit}".strip()
+                raise InputError(f"must lie between {limits}, but is {given}.")
     return numbers
 
 

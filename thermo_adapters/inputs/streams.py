@@ -203,9 +203,7 @@ def _cautions(stream: StreamData, two_liquids: bool) -> Iterator[str]:
     if stream.P < 50:
         yield Caution(f'P is {stream.P:g} Pa. A bare number is in pascal; write "1 bar" for bar.', INVALID)
     if two_liquids and stream.vapor_fraction < 1:
-        yield Caution(
-            "the liquid splits in two. If that is not meant, check its composition and the model.", LARGE
-        )
+        yield Caution("the liquid splits in two.", LARGE)
     yield from state_cautions(stream)
 
 

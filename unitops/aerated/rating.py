@@ -154,7 +154,7 @@ def disclose(vessel: Vessel, model: VesselModel, state: VesselState, gas: Stream
         notes.caution(
             f"With no cooling or heating the liquid goes from {vessel.T:.1f} K to {state.T:.1f} K. "
             "Give temperature to hold it.",
-            min(abs(state.T - vessel.T) / 40, 2 * LARGE),
+            min(abs(float(state.T) - vessel.T) / 40, 2 * LARGE),
         )
     return notes
 
@@ -176,8 +176,8 @@ def _disclose_shaft(tank: Tank, shaft: Shaft, notes: Notes) -> None:
     if spacing > 1.5 * tank.diameter:
         notes.caution(
             f"Each impeller stirs a height of {spacing / tank.diameter:.2g} vessel diameters. The liquid is "
-            "taken as well mixed, which needs an impeller for about each diameter of height: add more to "
-            "`impeller`.",
+            "taken as well mixed, which needs an impeller for about each diameter of height: raise "
+            "impeller_count.",
             min(MODERATE * spacing / tank.diameter, 2 * LARGE),
         )
     if not tank.baffles.count:

@@ -114,7 +114,7 @@ def range_cautions(notes: Iterable[RangeNote]) -> list[Caution]:
             continue
         words = (each.words() for each in note.outside)
         excursions = tuple(
-            Excursion(note.correlation, key, f"{value} ({span})") for key, value, span in words
+            Excursion(note.correlation, key, f"{value} is outside {span}") for key, value, span in words
         )
         text = f"{range_finding(note.correlation, note.outside)} {note.remedy}"
         found.append(Caution(text, note.effect, excursions=excursions))

@@ -138,6 +138,10 @@ class _Goal:
         near_one = abs(1 - self.value) if not self.unit else math.inf
         return max(min(abs(self.value), near_one), 1e-4 * abs(self.value)) or abs(first_gap)
 
+    def worded(self, value: float) -> str:
+        """A value of the figure, with its unit."""
+        return f"{value:.6g} {self.unit}".rstrip()
+
 
 class _SizeTrials(Trials[float, Sizing[Any]]):
     """The unit at trial values of its variable, and the goal's figure at each."""
@@ -194,13 +198,13 @@ def _narrowed(search: Search, trials: _SizeTrials, low: float, high: float) -> f
     holes = [value for value in trials.failures if low < value < high]
     if holes:
         raise SolveError(
-            f"{goal.name} passes its target between {trials.label(low)} and {high:.4g}, but at "
-            f"{holes[-1]:.4g} there is no solution: {trials.failures[holes[-1]].brief}",
+            f"{goal.name} passes its target between {trials.label(low)} and {trials.label(high)}, but at "
+            f"{trials.label(holes[-1])} there is no solution: {trials.failures[holes[-1]].brief}",
             "target",
         )
     raise SolveError(
-        f"{goal.name} jumps past its target of {goal.value:.6g}. The best is {trials.figures[met]:.6g}, "
-        f"at {trials.label(met)}.",
+        f"{goal.name} jumps past its target of {goal.worded(goal.value)}. The best is "
+        f"{goal.worded(trials.figures[met])}, at {trials.label(met)}.",
         "target",
     )
 
@@ -220,11 +224,11 @@ def _passed_at_limit(search: Search, trials: _SizeTrials, bounds: tuple[float, f
         else f"Beyond it: {trials.failures[stop.beyond].brief}"
     )
     goal = trials.goal
-    reached = f"{trials.figures[stop.value]:.6g} {goal.unit}".rstrip()
+    reached = goal.worded(trials.figures[stop.value])
     trials.solved[stop.value].result.notes.warn(
         SizingWarning(
             f"Sizing stopped at {trials.label(stop.value)}, where {goal.name} is {reached} and passes its "
-            f"target of {goal.value:.6g}. The target does not set this size. {why}",
+            f"target of {goal.worded(goal.value)}. The target does not set this size. {why}",
             MODERATE,
         )
     )
