@@ -44,7 +44,14 @@ def draw_data_sheet(report: Path, picture: Path) -> None:
     head, headlines = page[: page.index("<body>")], sheet[: sheet.index("</dl>")]
     excerpt.write_text(f"{head}<body><main>{headlines}</dl>{row}", encoding="utf-8")
     flags = [
-        *("--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *(
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-sync",
+        ),
         *("--disable-background-networking", "--disable-component-update", "--hide-scrollbars"),
         *("--window-size=1000,800", f"--force-device-scale-factor={SCALE}", f"--screenshot={picture}"),
         f"--user-data-dir={report.parent / 'profile'}",
