@@ -42,7 +42,8 @@ def draw_data_sheet(report: Path, picture: Path) -> None:
     row = f'<div class="pair plots" style="grid-template-columns: 1fr 1fr 1fr">{plots}</div>'
     excerpt = report.with_name("excerpt.html")
     head, headlines = page[: page.index("<body>")], sheet[: sheet.index("</dl>")]
-    excerpt.write_text(f"{head}<body><main>{headlines}</dl>{row}", encoding="utf-8")
+    white = "<style>html { background: white }</style>"
+    excerpt.write_text(f"{head}<body>{white}<main>{headlines}</dl>{row}", encoding="utf-8")
     flags = [
         *(
             "--headless",
@@ -60,17 +61,20 @@ def draw_data_sheet(report: Path, picture: Path) -> None:
     subprocess.run([program, *flags, excerpt.as_uri()], check=True, capture_output=True, timeout=180)
 
 
+def solved(example: str) -> flowsheets.FlowsheetResult:
+    return flowsheets.loads(example_text(example)).solve()
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as name, matplotlib.rc_context({"savefig.dpi": 100 * SCALE}):
         folder = Path(name)
         tests = [f"{ROOT}/tests/test_docs.py::test_the_code_runs[{guide}]" for guide in GUIDES]
         if failed := pytest.main(["-q", f"--basetemp={folder / 'guides'}", *tests]):
             return failed
-        flowsheets.loads(example_text("mea_capture")).solve().diagram().savefig(folder / "amine-loop.png")
+        solved("mea_capture").diagram().savefig(folder / "amine-loop.png")
+        solved("ethanol_dehydration").plot("column", "ternary").savefig(folder / "ternary.png")
         draw_data_sheet(next(folder.rglob("column.html")), folder / "report.png")
-        for picture in folder.glob("*.png"):
-            keep(picture)
-        for picture in (folder / "guides").rglob("*.png"):
+        for picture in [*folder.glob("*.png"), *(folder / "guides").rglob("*.png")]:
             keep(picture)
     return 0
 
