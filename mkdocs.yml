@@ -11,7 +11,7 @@ theme:
     logo: material/flask-outline
   palette:
     primary: blue grey
-  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+  features: [navigation.sections, toc.integrate, navigation.footer, content.code.copy, search.highlight]
 extra_css: [site.css]
 
 plugins:

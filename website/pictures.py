@@ -1,6 +1,6 @@
 """Remakes docs/pictures: `python website/pictures.py`. It needs the test extra and chromium.
 
-The guides' own code draws the plots, so the tests that run it are run, and the files that they leave are kept.
+The guides' own code draws the plots. This runs their tests, and keeps the files that they leave.
 """
 
 from __future__ import annotations
