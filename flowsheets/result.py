@@ -36,7 +36,7 @@ from unitops.uncertainty import Uncertainty
 LARGEST_RESULT = 50_000_000
 """Bytes."""
 _NOT_COSTED = Caution("Its duty or power is left out of the cost. Add it by hand.", MODERATE)
-_NOT_TAKEN = Caution("No unit takes this stream. Name it among a unit's inlets, or remove it.", LARGE)
+_NOT_TAKEN = Caution("No unit takes this stream.", LARGE)
 
 
 class TabulatedResult(ABC):

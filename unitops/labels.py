@@ -24,6 +24,7 @@ _LABELS = {
     "k_vapor": "Vapour film coefficient",
     "k_liquid": "Liquid film coefficient",
     "count": "Number of trays or stages",
+    "baffles.count": "Number of baffles",
     "rates": "Transfer rate",
     "murphree": "Murphree efficiency",
     "peclet": "Peclet number",
@@ -55,7 +56,6 @@ _LABELS = {
     "flood_fraction": "Fraction of flood",
     "downcomer_flood_fraction": "Fraction of downcomer flood",
     "weep_fraction": "Weep point over vapour rate",
-    "entrainment": "Entrainment over liquid flow",
     "vapor_resistance_share": "Vapour's share of resistance",
     "equilibrium_approach": "Approach to equilibrium",
     "dissolved_oxygen_saturation": "Oxygen over air saturation",
@@ -90,7 +90,7 @@ def words(path: str) -> str:
     >>> [words(path) for path in ("specs.top_rate", "ntu_overall.my_name", "sections[0].flood_fraction")]
     ['Specification: top rate', 'Overall NTU: my_name', 'Section 1: fraction of flood']
     """
-    key, _, rest = path.partition(".")
+    key, _, rest = (path, "", "") if path in _LABELS else path.partition(".")
     if part := re.fullmatch(r"(section|impeller)s\[(\d+)\]", key):
         return f"{part[1].capitalize()} {int(part[2]) + 1}: {inside_sentence(words(rest))}"
     if key == "outlets" and (outlet := _OF_STREAM.fullmatch(path)):

@@ -14,7 +14,11 @@ from thermo_adapters.tables import Cell, Table, format_cell, printable
 
 _LONGEST_NAME = 31
 """Of a sheet, in UTF-16 code units."""
-_NARROWEST, _WIDEST = 10, 60
+_NARROWEST, _WIDEST, _ALONE = 10, 60, 100
+"""Of a column, in characters."""
+_SIDES: dict[str, dict[str, Any]] = {"left": {"align": "left", "indent": 1}, "right": {"align": "right"}}
+_LINE_HEIGHT = 15
+"""Points. Not every program fits a row to its wrapped text."""
 _SMALL = 1e-3
 """Less is shown with an exponent."""
 
@@ -52,10 +56,10 @@ class _Writer:
     def __init__(self, book: Any) -> None:
         self._title = book.add_format({"bold": True, "font_size": 12})
         heading = {"bold": True, "bottom": 1, "bg_color": "#EEF2F6", "text_wrap": True}
-        self._headings = {side: book.add_format({**heading, "align": side}) for side in ("left", "right")}
+        self._headings = {side: book.add_format({**heading, **align}) for side, align in _SIDES.items()}
         self._texts = {
-            side: book.add_format({"num_format": "@", "text_wrap": True, "valign": "top", "align": side})
-            for side in ("left", "right")
+            side: book.add_format({"num_format": "@", "text_wrap": True, "valign": "top", **align})
+            for side, align in _SIDES.items()
         }
         codes = ("General", "0.000E+00", "0", *(f"0.{'0' * places}" for places in range(1, 13)))
         self._numbers = {code: book.add_format({"num_format": code, "valign": "top"}) for code in codes}
@@ -63,7 +67,7 @@ class _Writer:
     def write(self, sheet: Any, tables: Sequence[Table]) -> None:
         widths = _column_widths(tables)
         for column, width in enumerate(widths):
-            sheet.set_column(column, column, width + 2)
+            sheet.set_column(column, column, width + 4)
         line = 0
         for table in tables:
             sheet.write_string(line, 0, printable(table.title), self._title)
@@ -74,6 +78,9 @@ class _Writer:
             for column, heading in enumerate(table.header):
                 sheet.write_string(line + 1, column, printable(heading), self._headings[sides[column]])
             for number, row in enumerate(table.rows, line + 2):
+                lengths = [len(format_cell(cell)) / width for cell, width in zip(row, widths, strict=False)]
+                if max(lengths) > 1:
+                    sheet.set_row(number, _LINE_HEIGHT * math.ceil(1.1 * max(lengths)))
                 for column, cell in enumerate(row):
                     self._cell(sheet, (number, column), cell, sides[column])
             line += len(table.rows) + 3
@@ -110,4 +117,4 @@ def _column_widths(tables: Sequence[Table]) -> list[int]:
         for row in (table.header, *table.rows):
             for column, cell in enumerate(row):
                 widths[column] = max(widths[column], min(len(format_cell(cell)), _WIDEST))
-    return widths if len(widths) > 1 else [2 * _WIDEST]
+    return widths if len(widths) > 1 else [_ALONE]

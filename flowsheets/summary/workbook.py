@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from flowsheets.files import FilePath, write_bytes
@@ -16,6 +17,9 @@ from thermo_adapters.errors import InputError
 from thermo_adapters.tables import Cell, Table
 from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.labels import in_words
+
+_ROUTE_ROWS = 3
+"""Those that head the stream table: its number, and where it runs from and to."""
 
 
 def write_workbook(result: object, path: FilePath, *, units: str | None = None) -> None:
@@ -52,7 +56,9 @@ def _sheets(result: FlowsheetResult) -> Iterator[tuple[str, list[Table]]]:
     yield "Products", [products_table(summary.products)] if summary.products else []
     title = "Warnings, with what could move the result most first"
     yield "Warnings", [Table(title, ["warning"], [[message] for message in summary.warnings])]
-    yield "Streams", [whole.streams_table(result)]
+    streams, last = whole.streams_table(result), _ROUTE_ROWS + whole.STATE_ROWS
+    state = _without_keys(in_words(replace(streams, rows=streams.rows[:last])))
+    yield "Streams", [replace(streams, rows=[*state.rows, *streams.rows[last:]])]
     yield "Balance", [whole.balance_table(result), whole.recycles_table(result)]
     yield "Targets", [whole.targets_table(result), ratios_table(data), total_cost_table(data)]
     yield "Sources", list(whole.source_tables(data).values())
@@ -60,5 +66,11 @@ def _sheets(result: FlowsheetResult) -> Iterator[tuple[str, list[Table]]]:
         tables = dict(tables_of_unit(data, name, in_words=True))
         profiles = tables.pop("profiles")
         hardware = [in_words(table) if is_ours(unit) else table for table in hardware_tables(result, name)]
-        yield name, [*tables.values(), *hardware]
+        yield name, [_without_keys(table) for table in (*tables.values(), *hardware)]
         yield f"{name[:22]} profiles", [profiles]
+
+
+def _without_keys(table: Table) -> Table:
+    if table.header[-1] != "key":
+        return table
+    return Table(table.title, table.header[:-1], [row[:-1] for row in table.rows])

@@ -147,7 +147,7 @@ def test_a_workbook_has_numbers_as_numbers_and_names_as_text(tmp_path, monkeypat
     assert {name, "007"} <= {cell.value for cell in cells}
     assert not [cell for cell in cells if cell.data_type == "s" and re.fullmatch(r"-?\d+\.\d+", cell.value)]
     streams = {row[0]: row[1] for row in book["Streams"].values}
-    assert streams["T (K)"] == pytest.approx(333.15)
+    assert streams["Temperature (K)"] == pytest.approx(333.15)
     assert book.worksheets[-1].max_row == 2 + 24
 
 
