@@ -5,6 +5,8 @@ from flowsheets.cases import from_dict, load, loads
 from flowsheets.flowsheet import Flowsheet
 from flowsheets.report.api import write_report, write_tables
 from flowsheets.result import FlowsheetResult, SavedResult, load_result
+from flowsheets.summary.text import summarize
+from flowsheets.summary.workbook import write_workbook
 from flowsheets.sweep import SweepResult, run_sweep
 from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.simple import (
@@ -44,6 +46,8 @@ __all__ = [
     "loads",
     "run_sweep",
     "shown_in",
+    "summarize",
     "write_report",
     "write_tables",
+    "write_workbook",
 ]

@@ -105,10 +105,12 @@ class StreamData:
 
     @property
     def mole_fractions(self) -> dict[str, float]:
+        """By component, over all phases."""
         return self._by_name(self.composition)
 
     @property
     def mass_fractions(self) -> dict[str, float]:
+        """By component, over all phases."""
         with np.errstate(under="ignore"):
             masses = self.composition * self.system.molar_masses
             return self._by_name(masses / masses.sum())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -14,6 +14,7 @@ from pydantic_core import core_schema
 from thermo_adapters.errors import InputError, choose, located, unknown
 from thermo_adapters.units_of_measure.messages import keeps_units, remembers_units
 from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.systems import figure_in
 
 if TYPE_CHECKING:  # Checkers derive the keywords only from pydantic's own metaclass.
     from pydantic._internal._model_construction import ModelMetaclass as DescriptionType
@@ -114,23 +115,47 @@ class Description(BaseModel, metaclass=DescriptionType):
 
     @keeps_units
     def replace(self, /, **changes: Any) -> Self:
-        """A validated copy with some arguments changed."""
+        """A validated copy. `changes` are keywords of the class, such as `diameter="1.2 m"`."""
         return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **changes})
 
-    def value_at(self, path: str) -> Any:
-        """The argument at a path such as `"sections[0].diameter"`."""
+    def value_at(self, path: str, unit: str | None = None) -> Any:
+        """One argument, in SI.
+
+        Parameters
+        ----------
+        path : str
+            Such as `"sections[0].diameter"`.
+        unit : str, optional
+            To give it in instead: a unit such as "ft", or "metric" or "US".
+        """
         node: Any = self
-        parts = split_path(path)
+        parts, measured = split_path(path), None
         for depth, part in enumerate(parts):
             with located(*parts[:depth]):
-                node = child(node, part)
-        return node
+                parent, node = node, child(node, part)
+            if isinstance(parent, Description):
+                measured = measure_of(type(parent).model_fields[str(part)])
+        if unit is None or node is None:
+            return node
+        if measured is None or not isinstance(node, float):
+            raise InputError(f"cannot be given for {path}, which is not declared as one quantity.", "unit")
+        return figure_in(node, measured.unit, unit, name=path)
 
     @keeps_units
     def with_value(self, path: str, value: object) -> Self:
-        """A validated copy with the argument at `path` changed."""
+        """A validated copy with `value` at a `path` such as `"sections[0].diameter"`."""
         changed: Self = _with_value(self, split_path(path), value)
         return changed
+
+
+def measure_of(field: Any) -> Measured | None:
+    """The mark on a field that holds a quantity, or a table of them."""
+    marks = [*field.metadata, field.annotation]
+    for mark in marks:
+        if isinstance(mark, Measured):
+            return mark
+        marks.extend(get_args(mark))
+    return None
 
 
 def split_path(path: str) -> list[str | int]:

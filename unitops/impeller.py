@@ -180,7 +180,7 @@ class Impeller(Description):
             )
 
     def reynolds(self, speed: Value, density: Value, viscosity: Value) -> Array:
-        """rho N d^2 / mu."""
+        """rho N d^2 / mu, at a `speed` in 1/s in a liquid of `density` (kg/m3) and `viscosity` (Pa s)."""
         return np.asarray(density * speed * self.span**2 / viscosity)
 
     def power_number_in(
@@ -206,7 +206,15 @@ class Impeller(Description):
         liquid_height: float,
         baffles: Baffles,
     ) -> Array:
-        """The ungassed power Np rho N^3 d^5, W."""
+        """The ungassed power Np rho N^3 d^5, W.
+
+        Parameters
+        ----------
+        speed : revolutions per second.
+        density, viscosity : of the liquid, in kg/m3 and Pa s.
+        vessel_diameter, liquid_height : m.
+        baffles : `Baffles`.
+        """
         reynolds = self.reynolds(speed, density, viscosity)
         number = self.power_number_in(vessel_diameter, liquid_height, baffles, reynolds)
         return number * density * speed**3 * self.span**5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 
 from thermo_adapters.arrays import GAS_CONSTANT, Array
 from thermo_adapters.errors import InputError
+from thermo_adapters.inputs.arguments import Quantity
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops.correlations import aeration, bubble_column
 from unitops.correlations.base import Correlation
@@ -30,6 +31,7 @@ from unitops.description import (
     one_of,
     whole_number,
 )
+from unitops.field_types import Float, Keywords, Takes
 from unitops.gas_liquid.properties import LiquidProperties
 from unitops.impeller import Baffles, BafflesField, Impeller
 from unitops.reactions.reaction import ReactionField
@@ -120,8 +122,8 @@ class BrothProperties(LiquidProperties):
     `consistency_index` is K in Pa s^n, and `flow_index` is n.
     """
 
-    consistency_index: Annotated[float, _Suffixed("Pa*s", above=0, suffix="^n")] | None = None
-    flow_index: Annotated[float, Measured("", at_least=0.05, at_most=1.5)] | None = None
+    consistency_index: Annotated[Float, _Suffixed("Pa*s", above=0, suffix="^n")] | None = None
+    flow_index: Annotated[Float, Measured("", at_least=0.05, at_most=1.5)] | None = None
 
     @model_validator(mode="after")
     def _has_one_viscosity(self) -> Self:
@@ -161,26 +163,28 @@ class ReactorDescription(Contactor):
     liquid_height: Length | None = None
     volume: Volume | None = None
     aspect_ratio: Positive | None = None
-    impeller: Impeller | None = None
+    impeller: Takes[Impeller | None, Keywords] = None
     impeller_count: Annotated[int, whole_number(1, _MOST_IMPELLERS)] = 1
-    impellers: tuple[Impeller, ...] = ()
-    baffles: BafflesField = Field(default_factory=Baffles)
+    impellers: Takes[tuple[Impeller, ...], Sequence[Impeller | Keywords]] = ()
+    baffles: Takes[BafflesField, Keywords | int] = Field(default_factory=Baffles)
     speed: Speed | None = None
     power: Power | None = None
-    power_per_volume: Annotated[float, Measured("W/m^3", above=0)] | None = None
-    vvm: Annotated[float, _Suffixed("", above=0, suffix="vvm")] | None = None
+    power_per_volume: Annotated[Float, Measured("W/m^3", above=0)] | None = None
+    vvm: Annotated[Float, _Suffixed("", above=0, suffix="vvm")] | None = None
     temperature: Temperature | None = None
     pressure: Pressure | None = None
-    broth: Broth | None = None
-    pH: Annotated[float, Measured("", at_least=0, at_most=14)] | None = None
+    broth: Takes[Broth | None, Keywords] = None
+    pH: Annotated[Float, Measured("", at_least=0, at_most=14)] | None = None
     gas_mixing: Annotated[str, one_of("gas mixing", ("mixed", "plug"))] | None = None
-    oxygen_uptake: Annotated[float, _OfOxygen("mol/(m^3*s)", at_least=0)] = 0.0
-    total_oxygen_uptake: Annotated[float, _OfOxygen("mol/s", at_least=0)] = 0.0
-    oxygen_half_saturation: Annotated[float | str, _DissolvedOxygen("mol/m^3", at_least=0)] = 0.0
+    oxygen_uptake: Annotated[Float, _OfOxygen("mol/(m^3*s)", at_least=0)] = 0.0
+    total_oxygen_uptake: Annotated[Float, _OfOxygen("mol/s", at_least=0)] = 0.0
+    oxygen_half_saturation: Takes[
+        Annotated[float | str, _DissolvedOxygen("mol/m^3", at_least=0)], Quantity
+    ] = 0.0
     oxygen_shortage: Annotated[str, one_of("oxygen shortage", ("error", "warn"))] | None = None
-    respiratory_quotient: Annotated[float, Measured("", at_least=0)] | None = None
-    heat_of_uptake: Annotated[float, Measured("J/mol", at_least=0)] = 443.5e3
-    reaction: ReactionField | None = None
+    respiratory_quotient: Annotated[Float, Measured("", at_least=0)] | None = None
+    heat_of_uptake: Annotated[Float, Measured("J/mol", at_least=0)] = 443.5e3
+    reaction: Takes[ReactionField | None, Keywords | str] = None
     correlation: (
         Annotated[str | OwnFunction, one_of("correlation", [*STIRRED_KLA, *COLUMN_KLA], own_function=True)]
         | None
@@ -189,12 +193,12 @@ class ReactorDescription(Contactor):
     gassed_power: Annotated[str | OwnFunction, one_of("correlation", GASSED_POWER, own_function=True)] = (
         "by type"
     )
-    power_exponent: Annotated[float, Measured("", at_least=0.3, at_most=1.3)] | None = None
-    kla: Annotated[float, Measured("1/s", above=0)] | None = None
+    power_exponent: Annotated[Float, Measured("", at_least=0.3, at_most=1.3)] | None = None
+    kla: Annotated[Float, Measured("1/s", above=0)] | None = None
     gas_holdup: Fraction | None = None
-    compressor_efficiency: Annotated[float, Measured("", above=0, at_most=1)] = 0.7
+    compressor_efficiency: Annotated[Float, Measured("", above=0, at_most=1)] = 0.7
     compressor_suction: Pressure | None = None
-    properties: BrothProperties = Field(default_factory=BrothProperties)
+    properties: Takes[BrothProperties, Keywords] = Field(default_factory=BrothProperties)
 
     @model_validator(mode="before")
     @classmethod

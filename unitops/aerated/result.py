@@ -30,34 +30,57 @@ class AerationTransfer(Figures):
     """What a target in per cent is a share of."""
 
     diameter: float = output("m")
+    """Of the vessel."""
     liquid_height: float = output("m")
+    """Without gas."""
     liquid_volume: float = output("m^3")
+    """Without gas."""
     aerated_height: float = output("m")
+    """With gas."""
     speed: float = output("1/s")
+    """Revolutions per second."""
     tip_speed: float = output("m/s")
+    """Of the impeller's blades."""
     power: float = output("W")
     """Of all the impellers, with gas."""
     power_per_volume: float = output("W/m^3")
+    """`power` over the liquid's volume."""
     ungassed_power: float = output("W")
     """At the same speed: what the drive must bear if the gas fails."""
     compressor_power: float = output("W")
+    """To bring the gas to the sparger."""
     total_power: float = output("W")
+    """`power` plus `compressor_power`."""
     sparger_pressure: float = output("Pa")
+    """At the bottom of the liquid."""
     vvm: float = output()
     """Normal m3 of gas (0 C, 1 atm) per m3 of liquid and minute."""
     apparent_viscosity: float = output("Pa*s")
+    """Of the liquid, at the vessel's mean shear rate."""
     superficial_velocity: float = output("m/s")
+    """The gas's volume flow over the vessel's cross-section."""
     flood_fraction: float = output()
+    """The gas flow over the most that the impeller can disperse."""
     flooding_speed: float = output("1/s")
+    """Below it, the gas floods the impeller."""
     dispersion_speed: float = output("1/s")
+    """Above it, the gas reaches the whole vessel."""
     coalescence_parameter: float = output("N^2*m/mol")
+    """Linek's X2, which is zero in a pure liquid."""
     power_exponent: float = output()
+    """Linek's n1: kLa goes as the power per volume to this power."""
     gas_holdup: float = output()
+    """The gas's share of the dispersion's volume."""
     bubble_diameter: float = output("m")
+    """The Sauter mean."""
     interfacial_area: float = output("1/m")
+    """Per volume of liquid."""
     kla: dict[str, float] = output("1/s")
+    """The liquid film's coefficient times the area, without enhancement."""
     hatta: dict[str, float] = output()
+    """The Hatta number of each component that reacts."""
     enhancement: dict[str, float] = output()
+    """The factor by which reaction speeds each component's transfer."""
     saturation: dict[str, float] = output("mol/m^3")
     """In equilibrium with the gas in the vessel, averaged over the depth."""
     concentrations: dict[str, float] = output("mol/m^3")
@@ -67,6 +90,7 @@ class AerationTransfer(Figures):
     pH: float | None = output()
     """As it is held, or else that of a liquid with chemistry of its own."""
     dissolved_oxygen: float | None = output("mol/m^3")
+    """In the liquid. None if oxygen is not a component."""
     dissolved_oxygen_saturation: float | None = output()
     """`dissolved_oxygen` over `air_saturation`: what a probe reads that was calibrated in the vessel."""
     air_saturation: float | None = output("mol/m^3")
@@ -74,6 +98,7 @@ class AerationTransfer(Figures):
     ntu_overall: dict[str, float] = output()
     """Based on the liquid. Infinite in a batch."""
     ntu_overall_gas: dict[str, float] = output()
+    """Based on the gas."""
     ntu_by_phase: dict[str, dict[str, float]] = output()
     """The whole unit's overall transfer units, by inlet port and then by component."""
     htu_by_phase: dict[str, dict[str, float]] = output("m")
@@ -99,15 +124,21 @@ class AerationResult(Result, AerationTransfer):
     """A solved reactor: inlets + `generation` = outlets + `accumulation`."""
 
     temperature: float = output("K")
+    """Of the liquid."""
     oxygen_uptake: float = output("mol/(m^3*s)")
+    """What the broth really takes up."""
     removal: dict[str, float] = output()
+    """The share of each component taken out of the inlet that brings most of it."""
     generation: dict[str, float] = output("mol/s")
+    """Made by uptake and reaction."""
     reaction_heat: float = output("W")
     """What uptake and reaction add to the stream enthalpies, which already hold latent heats."""
     duty: float = output("W")
+    """Added through the jacket, where it holds a temperature."""
     accumulation: dict[str, float] = output("mol/s")
     """The gain of a batch: negative for the water that evaporates."""
     enthalpy_accumulation: float = output("W")
+    """The enthalpy that a batch gains."""
     state: VesselState = field(repr=False)
 
     def own_plots(self) -> dict[str, Plot]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -28,8 +28,9 @@ from unitops.aerated.steady import steady_state
 from unitops.aerated.vessel import Uptake, Vessel
 from unitops.by_component import by_name
 from unitops.correlations.base import Notes
-from unitops.design.sizing import Sizing
-from unitops.design.variables import Compound
+from unitops.design.sizing import Sizing, Target
+from unitops.design.variables import Bounds, Compound
+from unitops.field_types import Option
 from unitops.gas_liquid.properties import CARBON_DIOXIDE, OXYGEN, find
 from unitops.gas_liquid.streams import (
     check_not_boiling,
@@ -111,7 +112,9 @@ class AeratedReactor(ReactorDescription):
         )
 
     @np.errstate(all="ignore")
-    def solve(self, *, start: AerationResult | None = None, **inlets: Stream | None) -> AerationResult:
+    def solve(
+        self, *, start: Option[AerationResult | None] = None, **inlets: Stream | None
+    ) -> AerationResult:
         """The outlets and the figures.
 
         Parameters
@@ -125,7 +128,15 @@ class AeratedReactor(ReactorDescription):
         )
         return restated(rating.result_of(vessel, model, state, given, notes), self.check_inlets(inlets))
 
-    def size(self, *, vary: str, target: Any, bounds: Any = None, margin: bool = False, **inlets: Any) -> Any:
+    def size(
+        self,
+        *,
+        vary: str,
+        target: Target,
+        bounds: Option[Bounds] = None,
+        margin: Option[bool] = False,
+        **inlets: Any,
+    ) -> Sizing[Self, AerationResult]:
         """The unit that meets `target` when `vary` is changed, with its result.
 
         Parameters
@@ -151,7 +162,8 @@ class AeratedReactor(ReactorDescription):
             return Sizing(unit.replace(vvm=result.vvm), result)
         if name == "least_power" and not margin:
             return least_power(self, target, bounds, inlets)
-        return super().size(vary=vary, target=target, bounds=bounds, margin=margin, **inlets)
+        found: Sizing[Any] = super().size(vary=vary, target=target, bounds=bounds, margin=margin, **inlets)
+        return found
 
     def sizing_variables(self) -> Mapping[str, Compound]:
         """Any of the three ways to give the drive, and `"volume"` at constant shape."""

@@ -12,6 +12,7 @@ from unitops.column.model.section import MOST_STAGES, Section
 from unitops.column.results.types import SectionResult
 from unitops.column.standalone import solve_alone
 from unitops.description import Measured, PressureDrop, whole_number
+from unitops.field_types import Float, Option
 from unitops.result import Result
 
 
@@ -34,10 +35,10 @@ class EquilibriumStage(Section):
     """
 
     count: Annotated[int, whole_number(1, MOST_STAGES)] = 1
-    murphree: Annotated[float, Measured("", above=0, at_most=1)] = 1.0
+    murphree: Annotated[Float, Measured("", above=0, at_most=1)] = 1.0
     pressure_drop: PressureDrop = 0.0
 
-    def solve(self, *, start: Result | None = None, **inlets: Stream) -> SectionResult:
+    def solve(self, *, start: Option[Result | None] = None, **inlets: Stream) -> SectionResult:
         """The outlets of this section alone.
 
         Parameters

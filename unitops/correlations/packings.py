@@ -13,6 +13,7 @@ from pydantic import model_validator
 from thermo_adapters.errors import InputError
 from unitops.correlations import packing_tables
 from unitops.description import Description, Fraction, Length, Measured, Positive, one_of
+from unitops.field_types import Float
 
 __all__ = ["PACKING_NAMES", "Packing", "find_packing"]
 
@@ -20,7 +21,7 @@ MATERIALS = ("metal", "plastic", "ceramic", "carbon", "glass", "aluminium")
 _METALS = ("metal", "aluminium")
 # Their area and coefficients were measured one by one, where Billet and Schultes' constants fit only k a.
 _MEASURED_BY_WANG = ("Raschig Super-Ring metal 0.3", "Raschig Super-Pak 250Y")
-_PerLength = Annotated[float, Measured("1/m", above=0)]
+_PerLength = Annotated[Float, Measured("1/m", above=0)]
 
 
 class Packing(Description):
@@ -63,7 +64,7 @@ class Packing(Description):
     void_fraction: Fraction
     nominal_size: Length | None = None
     corrugation_side: Length | None = None
-    corrugation_angle: Annotated[float, Measured("rad", at_least=0.3, at_most=1.4)] = math.pi / 4
+    corrugation_angle: Annotated[Float, Measured("rad", at_least=0.3, at_most=1.4)] = math.pi / 4
     """From the horizontal."""
     packing_factor: _PerLength | None = None
     """Sets the capacity if there is no `c_flood`, and a random packing's pressure drop likewise."""

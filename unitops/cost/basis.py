@@ -7,12 +7,13 @@ from typing import Annotated
 from pydantic import Field
 
 from unitops.description import Description, Measured, Positive
+from unitops.field_types import Float, Floats
 
 INDEX_OF_YEAR = {2001: 397.0, 2006: 499.6}
 """The Chemical Engineering Plant Cost Index in the years of the correlations."""
 BASIS_YEAR = 2006
 
-_Price = Annotated[float, Measured("", at_least=0)]
+_Price = Annotated[Float, Measured("", at_least=0)]
 
 
 class CostBasis(Description):
@@ -45,7 +46,7 @@ class CostBasis(Description):
 
     cost_index: Positive = INDEX_OF_YEAR[BASIS_YEAR]
     payback: Positive = 3.0
-    hours: Annotated[float, Measured("", above=0, at_most=8784)] = 8760.0
+    hours: Annotated[Float, Measured("", above=0, at_most=8784)] = 8760.0
     steam: _Price = 4.7
     fired_heat: _Price = 6.0
     cooling_water: _Price = 0.354
@@ -53,4 +54,4 @@ class CostBasis(Description):
     refrigeration: _Price = 7.89
     deep_refrigeration: _Price = 13.11
     electricity: _Price = 16.8
-    feed_prices: dict[str, _Price] = Field(default_factory=dict)
+    feed_prices: Floats[str, _Price] = Field(default_factory=dict)

@@ -13,7 +13,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol
+
+from typing_extensions import TypeVar
 
 from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, SolveError, SpecUnreachable, UnitopsError, located
@@ -25,6 +27,8 @@ from unitops.paths import flatten, path_text, read_figure, target_in_si
 from unitops.result import Result
 
 AnyUnit = TypeVar("AnyUnit", bound=Solvable)
+_Unit = TypeVar("_Unit", covariant=True)
+AnyResult = TypeVar("AnyResult", default=Any, covariant=True)
 Target = Mapping[str, Any] | Callable[[Any], float]
 
 _TOLERANCE = 1e-7
@@ -40,7 +44,16 @@ _TYPICAL = {"1/s": 3.0, "W": 1000.0, "W/m^3": 1000.0, "Pa": 1e5, "K": 300.0}
 """Where the search starts for an argument that was left out, by its unit. For any other unit it is 1."""
 
 
-class Sizing(NamedTuple, Generic[AnyUnit]):
+class Solves(Protocol[_Unit, AnyResult]):
+    """As the type of `self`, it tells a checker which unit and which result a `Sizing` holds."""
+
+    @property
+    def solve(self) -> Callable[..., AnyResult]: ...
+
+    def replace(self) -> _Unit: ...
+
+
+class Sizing(NamedTuple, Generic[AnyUnit, AnyResult]):
     """A unit that meets its target, and its result. A varied inlet is in `result.inlets`.
 
     Attributes
@@ -50,7 +63,7 @@ class Sizing(NamedTuple, Generic[AnyUnit]):
     """
 
     unit: AnyUnit
-    result: Any
+    result: AnyResult
 
 
 def size(

@@ -10,11 +10,12 @@ from pydantic import Field, model_validator
 from thermo_adapters.errors import InputError
 from unitops.correlations.ejector import PRINTED_KL_PREFACTOR
 from unitops.description import Fraction, Length, Measured, OwnFunction, Positive, Pressure, Volume
+from unitops.field_types import Float, Keywords, Takes
 from unitops.gas_liquid.properties import LiquidProperties
 from unitops.reactions.reaction import ReactionField
 from unitops.unit import Contactor
 
-Loss = Annotated[float, Measured("", at_least=0)]
+Loss = Annotated[Float, Measured("", at_least=0)]
 
 _THROAT_LENGTH = 6.0
 """Diameters: about the least in which a jet breaks up."""
@@ -35,16 +36,16 @@ class EjectorDescription(Contactor):
     throat_length: Length | None = None
     diffuser_diameter: Length | None = None
     back_pressure: Pressure | None = None
-    reaction: ReactionField | None = None
+    reaction: Takes[ReactionField | None, Keywords | str] = None
     nozzle_loss: Loss = 0.05
     throat_loss: Loss = 0.15
     diffuser_loss: Loss = 0.1
     loss_coefficient: Positive | None = None
     gas_holdup: Fraction | None = None
-    interfacial_area: Annotated[float, Measured("1/m", above=0)] | OwnFunction | None = None
-    kl: Annotated[float, Measured("m/s", above=0)] | OwnFunction | None = None
+    interfacial_area: Annotated[Float, Measured("1/m", above=0)] | OwnFunction | None = None
+    kl: Annotated[Float, Measured("m/s", above=0)] | OwnFunction | None = None
     kl_prefactor: Positive = PRINTED_KL_PREFACTOR
-    properties: LiquidProperties = Field(default_factory=LiquidProperties)
+    properties: Takes[LiquidProperties, Keywords] = Field(default_factory=LiquidProperties)
 
     @model_validator(mode="after")
     def _widens(self) -> Self:

@@ -12,6 +12,7 @@ from unitops.design.variables import Compound
 from unitops.ejector import hydraulics, rating
 from unitops.ejector.description import EjectorDescription
 from unitops.ejector.result import EjectorResult, EjectorTransfer
+from unitops.field_types import Option
 from unitops.gas_liquid.streams import has_chemistry, restated, unspeciated
 
 
@@ -49,7 +50,7 @@ class JetEjector(EjectorDescription):
         return rating.rate_transfer(self, self._as_rated(phases))
 
     @np.errstate(all="ignore")
-    def solve(self, *, start: EjectorResult | None = None, **inlets: Stream) -> EjectorResult:
+    def solve(self, *, start: Option[EjectorResult | None] = None, **inlets: Stream) -> EjectorResult:
         """The outlets and the figures.
 
         Parameters

@@ -9,15 +9,14 @@ from typing import Annotated, ClassVar, Self
 from pydantic import BeforeValidator, model_validator
 
 from thermo_adapters.errors import InputError, located
+from thermo_adapters.inputs.arguments import Quantity
 from unitops.description import (
     Density,
     Description,
-    Diffusivity,
     Fraction,
     Length,
     Measured,
     OwnFunction,
-    Positive,
     Speed,
     SurfaceTension,
     Viscosity,
@@ -25,6 +24,7 @@ from unitops.description import (
     whole_number,
 )
 from unitops.extractor.closures import CONTINUOUS_FILMS, DISPERSED_FILMS, DROP_SIZES
+from unitops.field_types import Float, Keywords, Takes
 from unitops.impeller import Baffles, BafflesField, Impeller
 from unitops.reactions.liquid_reaction import LiquidReactions, check_amounts
 from unitops.unit import Contactor
@@ -46,7 +46,9 @@ def _by_component(unit: str) -> BeforeValidator:
     return BeforeValidator(convert)
 
 
-Diffusivities = Annotated[dict[str, Diffusivity] | Diffusivity | None, _by_component("m^2/s")]
+_Ratio = Annotated[float, Measured("", above=0)]
+_Diffusivity = Annotated[float, Measured("m^2/s", above=0)]
+Diffusivities = Annotated[dict[str, _Diffusivity] | _Diffusivity | None, _by_component("m^2/s")]
 
 
 class ExtractorProperties(Description):
@@ -57,13 +59,15 @@ class ExtractorProperties(Description):
     """
 
     interfacial_tension: SurfaceTension | None = None
-    distribution_coefficient: Annotated[dict[str, Positive] | Positive | None, _by_component("")] = None
+    distribution_coefficient: Takes[
+        Annotated[dict[str, _Ratio] | _Ratio | None, _by_component("")], Keywords | Quantity
+    ] = None
     continuous_density: Density | None = None
     dispersed_density: Density | None = None
     continuous_viscosity: Viscosity | None = None
     dispersed_viscosity: Viscosity | None = None
-    continuous_diffusivity: Diffusivities = None
-    dispersed_diffusivity: Diffusivities = None
+    continuous_diffusivity: Takes[Diffusivities, Keywords | Quantity] = None
+    dispersed_diffusivity: Takes[Diffusivities, Keywords | Quantity] = None
 
 
 class ExtractorDescription(Contactor):
@@ -82,14 +86,14 @@ class ExtractorDescription(Contactor):
 
     diameter: Length
     liquid_height: Length | None = None
-    impeller: Impeller
-    baffles: BafflesField = Baffles()
+    impeller: Takes[Impeller, Keywords]
+    baffles: Takes[BafflesField, Keywords | int] = Baffles()
     speed: Speed | None = None
-    power_per_volume: Annotated[float, Measured("W/m^3", above=0)] | None = None
+    power_per_volume: Annotated[Float, Measured("W/m^3", above=0)] | None = None
     stages: Annotated[int, whole_number(1, 50)] = 1
-    temperature: Annotated[float, Measured("K", at_least=150)] | None = None
+    temperature: Annotated[Float, Measured("K", at_least=150)] | None = None
     holdup: Fraction | None = None
-    settler_loading: Annotated[float, Measured("m/s", above=0)] | None = None
+    settler_loading: Annotated[Float, Measured("m/s", above=0)] | None = None
     drop_size: Annotated[str | OwnFunction, one_of("drop size", DROP_SIZES, own_function=True)] = (
         "Hiraoka-Calabrese"
     )
@@ -99,9 +103,9 @@ class ExtractorDescription(Contactor):
     dispersed_film: Annotated[
         str | OwnFunction, one_of("dispersed film", DISPERSED_FILMS, own_function=True)
     ] = "rigid"
-    properties: ExtractorProperties = ExtractorProperties()
+    properties: Takes[ExtractorProperties, Keywords] = ExtractorProperties()
     reactions: LiquidReactions = ()
-    catalyst: Annotated[float, Measured("kg", at_least=0)] | None = None
+    catalyst: Annotated[Float, Measured("kg", at_least=0)] | None = None
     reacting_liquid: Annotated[str, one_of("liquid", ("continuous", "dispersed"))] = "continuous"
 
     @model_validator(mode="after")

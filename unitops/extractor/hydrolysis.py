@@ -19,20 +19,29 @@ from unitops.correlations.base import Notes
 from unitops.correlations.drop_size import HIRAOKA_HOLDUP
 from unitops.correlations.drop_transfer import hiraoka_initial_holdup, hiraoka_interface_concentration
 from unitops.description import Description, Diffusivity, Measured, Positive
+from unitops.field_types import Float, Keywords, Takes
 from unitops.result import Figures, output
 
 if TYPE_CHECKING:
     from unitops.plots.chart import Plot
 
-Concentration = Annotated[float, Measured("mol/m^3", above=0)]
+Concentration = Annotated[Float, Measured("mol/m^3", above=0)]
 
 
 class Ester(Description):
-    """An ester's constants. `molarity` is that of the pure liquid, and `exponent` is n in Eq. 11."""
+    """An ester's constants.
+
+    Parameters
+    ----------
+    solubility, molarity : mol/m3, in water and of the pure liquid.
+    rate_constant : of its hydrolysis by alkali, m3/(mol s).
+    exponent : n in Hiraoka's Eq. 11, by which toluene lowers the solubility (1).
+    diffusivity : in water, m2/s, where it is known.
+    """
 
     solubility: Concentration
     molarity: Concentration
-    rate_constant: Annotated[float, Measured("m^3/(mol*s)", above=0)]
+    rate_constant: Annotated[Float, Measured("m^3/(mol*s)", above=0)]
     exponent: Positive = 1.0
     diffusivity: Diffusivity | None = None
 
@@ -65,11 +74,15 @@ class HydrolysisCourse(Figures):
     """A batch against time. Concentrations are per volume of water."""
 
     times: Array = output("s")
+    """Since the alkali was added."""
     alkali: Array = output("mol/m^3")
+    """What is left."""
     dissolved_ester: Array = output("mol/m^3")
+    """In the water."""
     conversion: Array = output()
     """Of all the ester added."""
     holdup: Array = output()
+    """The drops' volume per volume of water."""
 
     def own_plots(self) -> dict[str, Plot]:
         from unitops.plots.contactors import hydrolysis_plots
@@ -82,9 +95,11 @@ class KlaFit(Figures):
     """The initial kLa that best explains a measured alkali curve."""
 
     kla: float = output("1/s")
+    """At time zero."""
     interval: tuple[float, float] = output("1/s")
     """The confidence interval. An end that the data do not fix is zero or infinity."""
     confidence: float = output()
+    """The level of `interval`, such as 0.95."""
     residual: float = output("mol/m^3")
     """The standard deviation of the measurements about the fitted curve."""
     course: HydrolysisCourse = output()
@@ -110,8 +125,8 @@ class EsterHydrolysis(Description):
     ester_concentration, alkali_concentration : as added, in mol per m3 of water (the paper's 25 and 50).
     """
 
-    ester: Annotated[str | Ester, BeforeValidator(_name_or_constants)]
-    toluene_fraction: Annotated[float, Measured("", at_least=0, below=1)] = 0.0
+    ester: Takes[Annotated[str | Ester, BeforeValidator(_name_or_constants)], Keywords]
+    toluene_fraction: Annotated[Float, Measured("", at_least=0, below=1)] = 0.0
     ester_concentration: Concentration = 25.0
     alkali_concentration: Concentration = 50.0
 

@@ -33,19 +33,31 @@ class ExtractorTransfer(Figures):
     """The figures of a mixer. For a train, `power` and `rates` are totals and the rest are stage means."""
 
     speed: float = output("1/s")
+    """Revolutions per second."""
     minimum_speed: float = output("1/s")
     """To disperse the liquids fully. For a train, that of the most demanding stage."""
     power: float = output("W")
+    """At the shaft."""
     power_per_volume: float = output("W/m^3")
+    """Of a mixer."""
     power_number: float = output()
+    """P / (rho N^3 d^5)."""
     reynolds: float = output()
+    """The impeller's: rho N d^2 / mu."""
     residence_time: float = output("s")
+    """Of both liquids in a mixer."""
     holdup: float = output()
+    """The drops' share of the volume."""
     interfacial_tension: float = output("N/m")
+    """Between the liquids."""
     sauter_diameter: float = output("m")
+    """Of the drops."""
     interfacial_area: float = output("1/m")
+    """Per volume of dispersion."""
     k_continuous: dict[str, float] = output("m/s")
+    """The coefficient of the film outside the drops."""
     k_dispersed: dict[str, float] = output("m/s")
+    """The coefficient of the film inside the drops."""
     kla: dict[str, float] = output("1/s")
     """Of the continuous film, per volume of dispersion."""
     distribution_coefficient: dict[str, float] = output()
@@ -96,6 +108,7 @@ class ExtractorResult(ExtractorTransfer, Result):
     reaction_heat: float = output("W")
     """What a balance of the streams' enthalpies must add for the reactions."""
     iterations: int = output()
+    """The steps that the solver took."""
     profiles: dict[str, Any] = output()
     """One entry for each stage, from the continuous feed's end. `x` is continuous and `y` dispersed."""
     state: TrainState = field(repr=False)
@@ -134,7 +147,7 @@ class ExtractorResult(ExtractorTransfer, Result):
         )
 
     def itemize(self, bill: Bill) -> None:
-        """A settler is a drum three times as long as it is wide."""
+        """On the `bill`, a settler is a drum three times as long as it is wide."""
         outlet, stages = self.outlets["continuous"], self.unit.stages
         width = math.sqrt(self.settler_area / 3)
         for _ in range(stages):

@@ -15,6 +15,7 @@ from unitops.extractor.description import ExtractorDescription
 from unitops.extractor.least_speed import at_least_dispersed
 from unitops.extractor.rating import rate_train, rate_transfer
 from unitops.extractor.result import ExtractorResult, ExtractorTransfer
+from unitops.field_types import Option
 
 _MOST_POWER_PER_VOLUME = 1e5
 _MOST_HEATING = 10.0
@@ -47,7 +48,7 @@ class StirredExtractor(ExtractorDescription):
         "k_dispersed" and "rate_constant" (1).
     """
 
-    def solve(self, *, start: ExtractorResult | None = None, **inlets: Stream) -> ExtractorResult:
+    def solve(self, *, start: Option[ExtractorResult | None] = None, **inlets: Stream) -> ExtractorResult:
         """The outlets and the figures.
 
         Parameters
@@ -73,8 +74,14 @@ class StirredExtractor(ExtractorDescription):
             return rate_transfer(self, phases["continuous"], phases["dispersed"])
 
     def size(
-        self, *, vary: str, target: Target, bounds: Bounds = None, margin: bool = False, **inlets: Any
-    ) -> Sizing[Self]:
+        self,
+        *,
+        vary: str,
+        target: Target,
+        bounds: Option[Bounds] = None,
+        margin: Option[bool] = False,
+        **inlets: Any,
+    ) -> Sizing[Self, ExtractorResult]:
         """The unit that meets `target` when `vary` is changed, with its result.
 
         A speed or power is never sized below the minimum speed to disperse.

@@ -13,6 +13,7 @@ from thermo_adapters.arrays import Array
 from thermo_adapters.errors import InputError, located
 from thermo_adapters.phases.base import PhaseProperties
 from unitops.description import Density, Description, Diffusivity, Measured, SurfaceTension, Viscosity
+from unitops.field_types import Float, Floats
 from unitops.transfer.measured import with_measured
 
 OXYGEN, NITROGEN, CARBON_DIOXIDE = "7782-44-7", "7727-37-9", "124-38-9"
@@ -27,8 +28,8 @@ class LiquidProperties(Description):
     liquid_density: Density | None = None
     liquid_viscosity: Viscosity | None = None
     surface_tension: SurfaceTension | None = None
-    liquid_diffusivities: dict[str, Diffusivity] = Field(default_factory=dict)
-    surface_tension_increments: dict[str, Annotated[float, Measured("N*m^2/mol")]] = Field(
+    liquid_diffusivities: Floats[str, Diffusivity] = Field(default_factory=dict)
+    surface_tension_increments: Floats[str, Annotated[Float, Measured("N*m^2/mol")]] = Field(
         default_factory=dict
     )
 

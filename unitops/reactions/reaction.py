@@ -17,6 +17,7 @@ from thermo_adapters.phases.base import PhaseProperties
 from unitops.correlations.base import Notes
 from unitops.correlations.kinetics import pohorecki_moniuk_rate_constant
 from unitops.description import Description, Diffusivity, Measured, Positive, Temperature
+from unitops.field_types import Float, Floats
 from unitops.transfer.enhancement import Value
 from unitops.transfer.film import wilke_mean
 from unitops.transfer.film_reaction import Kinetics
@@ -49,7 +50,7 @@ class Reaction(Description):
     rate_constant : k at `reference_temperature`, m3/(mol s).
     activation_energy : J/mol, 0 by default.
     reference_temperature : K, 298.15 by default.
-    heat_of_absorption : J released at 25 C when one mole of solute leaves the gas and reacts, its heat of
+    heat_of_absorption : J/mol released at 25 C when the solute leaves the gas and reacts, its heat of
         solution included. By default it is zero, with a warning.
     reactant_diffusivity : m2/s. By default it is estimated.
     """
@@ -57,11 +58,11 @@ class Reaction(Description):
     solute: str
     reactant: str
     reactant_per_solute: Positive = 1.0
-    products: dict[str, Positive]
-    rate_constant: Annotated[float, Measured("m^3/(mol*s)", above=0)]
-    activation_energy: Annotated[float, Measured("J/mol", at_least=0)] = 0.0
+    products: Floats[str, Positive]
+    rate_constant: Annotated[Float, Measured("m^3/(mol*s)", above=0)]
+    activation_energy: Annotated[Float, Measured("J/mol", at_least=0)] = 0.0
     reference_temperature: Temperature = _STANDARD_T
-    heat_of_absorption: Annotated[float, Measured("J/mol")] | None = None
+    heat_of_absorption: Annotated[Float, Measured("J/mol")] | None = None
     reactant_diffusivity: Diffusivity | None = None
 
     def bind(self, system: System) -> BoundReaction:

@@ -10,6 +10,7 @@ from thermo_adapters import Stream, System
 from thermo_adapters.cautions import SMALL
 from thermo_adapters.errors import InputError, SolveError
 from unitops.correlations.base import Notes
+from unitops.field_types import Option
 from unitops.result import Result
 from unitops.unit import Unit, check_balances
 
@@ -40,7 +41,7 @@ class SimpleUnit(AnyPorts):
     OUTLETS: ClassVar[tuple[str, ...]] = ("outlet",)
     RESULT: ClassVar[type[Result]] = Result
 
-    def solve(self, /, *, start: Result | None = None, **inlets: Stream) -> Any:
+    def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> Result:
         """The outlets and figures. There is nothing to iterate on, so `start` is not used.
 
         Parameters

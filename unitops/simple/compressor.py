@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -15,6 +15,7 @@ from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, NotConverged, SolveError, UnitopsError
 from unitops.correlations.base import Notes
 from unitops.description import Measured, Pressure, Temperature, whole_number
+from unitops.field_types import Float, Option
 from unitops.result import Result, output
 from unitops.simple.base import SimpleUnit, at_enthalpy
 
@@ -27,11 +28,14 @@ _HOTTEST = 473.15
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CompressorResult(Result):
-    """A solved compressor. `power` is the shaft power, and `duty` the heat that its intercoolers add."""
+    """A solved compressor."""
 
     power: float = output("W")
+    """At the shaft."""
     duty: float = output("W")
+    """The heat that the intercoolers add, so it is negative."""
     stage_pressure_ratio: float = output()
+    """Of each stage."""
     discharge_temperature: float = output("K")
     """The highest of any stage."""
 
@@ -58,10 +62,14 @@ class Compressor(SimpleUnit):
     RESULT = CompressorResult
 
     P: Pressure | None = None
-    pressure_ratio: Annotated[float, Measured("", at_least=1)] | None = None
-    efficiency: Annotated[float, Measured("", above=0, at_most=1)] = 0.75
+    pressure_ratio: Annotated[Float, Measured("", at_least=1)] | None = None
+    efficiency: Annotated[Float, Measured("", above=0, at_most=1)] = 0.75
     stages: Annotated[int, whole_number(1, 20)] = 1
     intercooling: Temperature | None = None
+
+    if TYPE_CHECKING:
+
+        def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> CompressorResult: ...
 
     @model_validator(mode="after")
     def _one_pressure(self) -> Self:

@@ -16,6 +16,7 @@ from thermo_adapters.cautions import LARGE
 from thermo_adapters.errors import SolveError, located
 from unitops.correlations.base import Notes
 from unitops.description import Measured, PressureDrop
+from unitops.field_types import Float, Option
 from unitops.result import Result, output
 from unitops.simple.base import at_enthalpy, outlet_pressure
 from unitops.unit import Unit, check_balances
@@ -27,18 +28,20 @@ _PROBE = 1e-3
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ExchangerResult(Result):
-    """A solved exchanger. `duty` passes from the hot stream to the cold, so none of it is a utility.
-
-    `pinch_temperature` is the cold stream's where the approach is least. `ua` is the sum over zones of duty
-    over log-mean difference, and `mean_temperature_difference` is `duty` over that.
-    """
+    """A solved exchanger. `duty` passes from the hot stream to the cold, so none of it is a utility."""
 
     duty: float = output("W")
+    """From the hot stream to the cold."""
     hot_end_approach: float = output("delta_K")
+    """The temperature difference where the hot stream enters."""
     cold_end_approach: float = output("delta_K")
+    """The temperature difference where the cold stream enters."""
     pinch_temperature: float = output("K")
+    """The cold stream's, where the approach is least."""
     mean_temperature_difference: float = output("delta_K")
+    """`duty` over `ua`."""
     ua: float = output("W/K")
+    """The sum over zones of duty over log-mean difference."""
 
 
 class HeatExchanger(Unit):
@@ -56,11 +59,11 @@ class HeatExchanger(Unit):
 
     INLETS = OUTLETS = ("hot", "cold")
 
-    approach: Annotated[float, Measured("delta_K", above=0)]
+    approach: Annotated[Float, Measured("delta_K", above=0)]
     hot_pressure_drop: PressureDrop = 0.0
     cold_pressure_drop: PressureDrop = 0.0
 
-    def solve(self, *, start: Result | None = None, hot: Stream, cold: Stream) -> ExchangerResult:
+    def solve(self, *, start: Option[Result | None] = None, hot: Stream, cold: Stream) -> ExchangerResult:
         """The outlets and the duty. `start` is not used.
 
         Parameters

@@ -12,6 +12,7 @@ from thermo_adapters.errors import InputError, SpecUnreachable, located
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops.correlations.base import Notes
 from unitops.description import Measured, Pressure, split_path
+from unitops.field_types import Float, Floats, Keywords, Takes
 from unitops.simple.base import SimpleUnit, at_enthalpy
 
 FLOW_KINDS = {"mol/s": "flow", "kg/s": "mass_flow", "m^3/s": "volume_flow"}
@@ -35,7 +36,7 @@ def share_of(stream: Stream, flow: float | str) -> float:
 
 
 _SHARE = Measured("", at_least=0, at_most=1)
-Share = Annotated[float, _SHARE]
+Share = Annotated[Float, _SHARE]
 AnyFlow = Annotated[float | str, PlainValidator(_any_flow, json_schema_input_type=float | str)]
 
 
@@ -72,8 +73,8 @@ class Splitter(SimpleUnit):
         The outlet for what is left. It is required with `flows`.
     """
 
-    fractions: dict[str, Share] = Field(default_factory=dict)
-    flows: dict[str, AnyFlow] = Field(default_factory=dict)
+    fractions: Floats[str, Share] = Field(default_factory=dict)
+    flows: Takes[dict[str, AnyFlow], Keywords] = Field(default_factory=dict)
     rest: str | None = None
 
     @model_validator(mode="after")
@@ -98,7 +99,7 @@ class Splitter(SimpleUnit):
         return (*self.fractions, *self.flows, *(() if self.rest is None else (self.rest,)))
 
     def with_value(self, path: str, value: object) -> Self:
-        """A copy with one argument changed. With no `rest`, the other fractions give way in proportion."""
+        """A copy with `value` at `path`. With no `rest`, the other fractions give way in proportion."""
         parts = split_path(path)
         if self.rest is not None or len(parts) != 2 or parts[0] != "fractions" or len(self.fractions) < 2:
             return super().with_value(path, value)

@@ -13,8 +13,10 @@ from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
 from thermo_adapters.cautions import SMALL
 from thermo_adapters.errors import InputError, NotConverged, located
+from thermo_adapters.inputs.arguments import Quantity
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops.correlations.base import Notes
+from unitops.field_types import Keywords, Option, Takes
 from unitops.result import Result, output
 from unitops.simple.base import AnyPorts
 from unitops.simple.junctions import FLOW_KINDS, AnyFlow
@@ -31,7 +33,9 @@ class MakeupResult(Result):
     """A solved make-up. `inlets` has each supply at the flow that was drawn, and `added` their sum."""
 
     added: dict[str, float] = output("mol/s")
+    """Of each component, by all the supplies."""
     purged_fraction: float = output()
+    """The share of the feed that leaves by `purge`."""
 
 
 class Makeup(AnyPorts):
@@ -53,8 +57,8 @@ class Makeup(AnyPorts):
     INLETS = ("feed", "supply")
     OUTLETS = ("outlet", "purge")
 
-    flow: AnyFlow | None = None
-    flows: dict[str, AnyFlow] = Field(default_factory=dict)
+    flow: Takes[AnyFlow | None, Quantity] = None
+    flows: Takes[dict[str, AnyFlow], Keywords] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
@@ -81,7 +85,7 @@ class Makeup(AnyPorts):
             )
         return supplies
 
-    def solve(self, /, *, start: Result | None = None, **inlets: Stream) -> MakeupResult:
+    def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> MakeupResult:
         """The outlets, and the supplies as drawn. `start` is not used.
 
         Parameters

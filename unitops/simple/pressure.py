@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -12,6 +12,7 @@ from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import SolveError
 from unitops.correlations.base import Notes
 from unitops.description import Measured, Pressure, PressureDrop
+from unitops.field_types import Float, Option
 from unitops.result import Result, output
 from unitops.simple.base import SimpleUnit, at_enthalpy, outlet_pressure
 
@@ -22,10 +23,12 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PumpResult(Result):
-    """A solved pump. `power` is the shaft power."""
+    """A solved pump."""
 
     power: float = output("W")
+    """At the shaft."""
     pressure_rise: float = output("Pa")
+    """From inlet to outlet."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,6 +36,7 @@ class ValveResult(Result):
     """A solved valve."""
 
     pressure_drop: float = output("Pa")
+    """From inlet to outlet."""
 
 
 class Pump(SimpleUnit):
@@ -50,7 +54,11 @@ class Pump(SimpleUnit):
 
     P: Pressure | None = None
     pressure_rise: PressureDrop | None = None
-    efficiency: Annotated[float, Measured("", above=0, at_most=1)] = 0.7
+    efficiency: Annotated[Float, Measured("", above=0, at_most=1)] = 0.7
+
+    if TYPE_CHECKING:
+
+        def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> PumpResult: ...
 
     @model_validator(mode="after")
     def _one_pressure(self) -> Self:
@@ -89,6 +97,10 @@ class Valve(SimpleUnit):
 
     P: Pressure | None = None
     pressure_drop: PressureDrop | None = None
+
+    if TYPE_CHECKING:
+
+        def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> ValveResult: ...
 
     @model_validator(mode="after")
     def _one_pressure(self) -> Self:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -13,6 +13,7 @@ from thermo_adapters.cautions import INVALID
 from thermo_adapters.errors import SolveError
 from unitops.correlations.base import Notes
 from unitops.description import Duty, Measured, Pressure, PressureDrop, Temperature
+from unitops.field_types import Float, Option
 from unitops.result import Result, output
 from unitops.simple.base import SimpleUnit, at_enthalpy, outlet_pressure
 
@@ -25,6 +26,7 @@ class HeatResult(Result):
     """A solved heater, flash or decanter. Heat added is positive."""
 
     duty: float = output("W")
+    """Heat added."""
 
 
 class _Equilibrator(SimpleUnit):
@@ -32,10 +34,14 @@ class _Equilibrator(SimpleUnit):
     NEEDS_STATE: ClassVar[bool]
 
     T: Temperature | None = None
-    vapor_fraction: Annotated[float, Measured("", at_least=0, at_most=1)] | None = None
+    vapor_fraction: Annotated[Float, Measured("", at_least=0, at_most=1)] | None = None
     duty: Duty | None = None
     P: Pressure | None = None
     pressure_drop: PressureDrop | None = None
+
+    if TYPE_CHECKING:
+
+        def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> HeatResult: ...
 
     @model_validator(mode="after")
     def _one_state(self) -> Self:
@@ -113,6 +119,10 @@ class Decanter(SimpleUnit):
 
     T: Temperature | None = None
     P: Pressure | None = None
+
+    if TYPE_CHECKING:
+
+        def solve(self, /, *, start: Option[Result | None] = None, **inlets: Stream) -> HeatResult: ...
 
     def _treat(self, feed: Stream, notes: Notes) -> tuple[dict[str, Stream], dict[str, Any]]:
         system, T, P = feed.system, self.T or feed.T, self.P or feed.P
