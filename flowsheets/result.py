@@ -27,6 +27,7 @@ from thermo_adapters.units_of_measure.quantities import to_si
 from thermo_adapters.units_of_measure.systems import figure_in, shown_in
 from unitops.cost.bill import SCREENING
 from unitops.figures import contactor_plots
+from unitops.help_text import lists_attributes
 from unitops.paths import Figure, Path, read_figure, target_in_si, value_in
 from unitops.result import Figures, Result, plain
 from unitops.simple.base import SimpleUnit
@@ -111,6 +112,7 @@ class TabulatedResult(ABC):
         return as_html(result_tables(data, profiles=False, in_words=True), data["warnings"])
 
 
+@lists_attributes
 @dataclass(frozen=True, eq=False, repr=False)
 class FlowsheetResult(TabulatedResult):
     """A solved flowsheet. It exists only if every component's overall balance closes."""
@@ -126,13 +128,14 @@ class FlowsheetResult(TabulatedResult):
     passes: Mapping[str, int]
     """For each torn stream, the passes that its loop took."""
     design_specs: tuple[Found, ...] = field(default=())
+    """What each design specification found: its `vary`, `value` and SI `unit`."""
     uncertainty: Mapping[str, Uncertainty] = field(default_factory=dict)
     """The bands of each unit that has correlations, if they were asked for."""
 
     _studies: dict[tuple[str, str], Any] = field(default_factory=dict)
 
     def run_studies(self, *, progress: bool = False) -> None:
-        """Work out each of `studies` now. A search that needs none of them leaves them undone."""
+        """Work out each of `studies` now, with a `progress` bar if wanted. A search leaves them undone."""
         for name, result in self.units.items():
             for kind in studies_of(self.flowsheet, name, result):
                 self._study(name, kind, progress=progress)

@@ -16,6 +16,7 @@ from thermo_adapters.errors import choose
 from thermo_adapters.tables import Table, stream_table
 from thermo_adapters.units_of_measure.messages import restated_all
 from thermo_adapters.units_of_measure.systems import shown_in
+from unitops.help_text import lists_attributes
 from unitops.mixture_warnings import mixture_warnings
 from unitops.tables import as_html, as_text, named_tables, tables_in_words, worth_showing
 
@@ -50,6 +51,10 @@ class Figures:
     """A set of published figures, with the warnings and correlations behind them."""
 
     notes: Notes = field(repr=False)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        lists_attributes(cls)
 
     @property
     def warnings(self) -> list[str]:
@@ -141,8 +146,11 @@ class UnitFigures(Figures):
     """A `Result`'s figures and streams, for the modules that its methods are built from."""
 
     unit: Any = field(repr=False)
+    """What was solved."""
     inlets: dict[str, Stream] = field(repr=False)
+    """The streams that entered, by port."""
     outlets: dict[str, Stream]
+    """The streams that leave, by port."""
 
     @property
     def warnings(self) -> list[str]:
