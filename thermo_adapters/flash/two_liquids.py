@@ -16,9 +16,13 @@ _TOLERANCE = 1e-12
 _LARGEST_LN_K = 200.0
 _UNSTABLE = -1e-10
 """A tangent-plane distance below this is no round-off."""
-_NEARBY, _ALL_BUT_EQUAL = 0.02, 1e-6
+_NEARBY, _ALL_BUT_EQUAL = 0.1, 1e-6
 """A state nearer than the first starts from the other's liquids, and than the second is not tested again."""
 _REMEMBERED = 6
+_TRIVIAL = 0.01
+"""A trial liquid with mole fractions this near to those tested is that liquid itself."""
+_LEAST_SLOPES = 40.0, 200.0, 5.0
+"""However stable a liquid is, it is tested again once sqrt(z), ln T or ln P moves by about 1 over these."""
 
 
 class Liquids(NamedTuple):
@@ -45,25 +49,57 @@ class Liquids(NamedTuple):
         return cls(np.stack([1 - share, share], axis=-1), enrichment, fractions)
 
 
+class _Tested(NamedTuple):
+    """What the tangent-plane test says of `(states, n)` liquids."""
+
+    splits: NDArray[np.bool_]
+    guesses: Array
+    """`(those that split, 2, n)`: what into."""
+    slopes: Array
+    """`(states, n + 2)`: the most of its margin that a stable one loses, per unit of z, ln T and ln P."""
+
+
 class BatchMiscibility(Miscibility):
     """The tangent-plane test, with guesses of the liquids for every state of a batch."""
 
-    def guesses(self, T: Array, P: Array, z: Array) -> tuple[NDArray[np.bool_], Array]:
-        """Which of the `(states, n)` liquids split, and `(those, 2, n)` guesses of what into."""
+    def tested(self, T: Array, P: Array, z: Array) -> _Tested:
+        n = z.shape[-1]
         if len(self._solvents) < 2:
-            return np.zeros(len(z), dtype=bool), np.zeros((0, 2, z.shape[-1]))
+            return _Tested(np.zeros(len(z), dtype=bool), np.zeros((0, 2, n)), np.zeros((len(z), n + 2)))
         distances, trials = self._search(T, P, self._plane(T, P, z))
-        splits = distances.min(axis=-1) < _UNSTABLE
-        distances, z, each = distances[splits], z[splits], np.arange(splits.sum())
-        found = np.zeros((*distances.shape, z.shape[-1]))
-        found[..., self._solvents] = trials[splits]
+        found = np.zeros((*distances.shape, n))
+        found[..., self._solvents] = trials
+        splits, slopes = distances.min(axis=-1) < _UNSTABLE, _margin_slopes(z, found, distances)
+        distances, found, z, each = distances[splits], found[splits], z[splits], np.arange(splits.sum())
         best = found[each, distances.argmin(axis=-1)]
         # A trial on the other side of the gap is a better start than the mixture itself.
         opposite = np.where(dot(found - z[:, None], (best - z)[:, None]) < 0, distances, 0.0)
         other = np.where(
             opposite.min(axis=-1, keepdims=True) < -1e-6, found[each, opposite.argmin(axis=-1)], z
         )
-        return splits, np.stack([other, best], axis=1)
+        return _Tested(splits, np.stack([other, best], axis=1), slopes)
+
+
+def _margin_slopes(z: Array, trials: Array, distances: Array) -> Array:
+    """By Gibbs and Duhem, a trial w's distance moves by -sum((w - z) d ln a). This allows thrice that."""
+    apart, z = abs(trials - z[:, None]), z + 1e-30
+    per_margin = (apart.max(axis=-1) > _TRIVIAL) / np.maximum(distances, 1e-12)
+    by_z, by_T, by_P = _LEAST_SLOPES
+    slopes = np.maximum(3 * (apart * per_margin[..., None]).max(axis=1) / z, by_z / np.sqrt(z))
+    most = per_margin.max(axis=-1)
+    return np.column_stack([slopes, np.maximum(20 * most, by_T), np.maximum(most, by_P)])
+
+
+class _Known(NamedTuple):
+    """Settled states, one in each row. A state is z, ln T and ln P."""
+
+    states: Array
+    ln_k: Array
+    share: Array
+    stable_at: Array
+    """The state at which one liquid last passed the test, or NaN."""
+    slopes: Array
+    """`_Tested.slopes` there."""
 
 
 class TwoLiquids(Phase):
@@ -77,43 +113,61 @@ class TwoLiquids(Phase):
     def __init__(self, liquid: Phase, miscibility: BatchMiscibility) -> None:
         self.single, self._miscibility = liquid, miscibility
         self.has_activity_model = liquid.has_activity_model
-        self._known: tuple[tuple[Array, Liquids], ...] = ()
-        """The last few batches, each with its z, ln T and ln P. They only shorten the way to the answer."""
+        self._batches: tuple[tuple[Array, Liquids], ...] = ()
+        self._known: tuple[_Known, ...] = ()
+        """The last few batches, whole and by state. They only shorten the way to the answer."""
 
     def split(self, T: Array, P: Array, z: Array) -> Liquids:
         """The liquids of each state."""
         shape, n = z.shape[:-1], z.shape[-1]
         T, P = np.broadcast_to(T, shape), np.broadcast_to(P, shape)
         states = np.concatenate([z, np.log(T)[..., None], np.log(P)[..., None]], axis=-1)
-        distance, near = self._nearest(states)
-        if near is not None and distance == 0:
-            return near
-        if len(shape) > 1 and (spread := abs(states - states[0]).max()) < _ALL_BUT_EQUAL:
-            distance, near = spread, self.split(T[0], P[0], z[0])
-        ln_k, share, splits = np.zeros(z.shape), np.full(shape, 0.3), np.zeros(shape, dtype=bool)
-        if near is not None and distance < _NEARBY:
-            ln_k[...] = np.log(near.enrichment[..., 1, :] / near.enrichment[..., 0, :])
-            share[...], splits[...] = near.shares[..., 1], near.are_two
-        if not distance < _ALL_BUT_EQUAL:
-            unstable, x = self._miscibility.guesses(T.ravel(), P.ravel(), z.reshape(-1, n))
-            fresh, splits = unstable.reshape(shape) & ~splits, unstable.reshape(shape) | splits
-            if fresh.any():
-                ln_phi = self.single.ln_phi(_twice(T[fresh]), _twice(P[fresh]), x[fresh.ravel()[unstable]])
-                ln_k[fresh], share[fresh] = ln_phi[:, 0] - ln_phi[:, 1], 0.3
-        share[~splits] = 0.0
-        if splits.any():
-            ln_k[splits], share[splits] = _settled(
-                self.single, T[splits], P[splits], z[splits], ln_k[splits], share[splits]
-            )
+        for at, liquids in reversed(self._batches):
+            if np.array_equal(at, states):
+                return liquids
+        if len(shape) > 1 and abs(states - states[0]).max() < _ALL_BUT_EQUAL:
+            first, ln_k, share = self.split(T[0], P[0], z[0]), np.empty(z.shape), np.empty(shape)
+            ln_k[...] = np.log(first.enrichment[..., 1, :] / first.enrichment[..., 0, :])
+            share[...] = first.shares[..., 1]
+            if (two := share > 0).any():
+                ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], ln_k[two], share[two])
+        else:
+            known = self._solved(T.ravel(), P.ravel(), states.reshape(-1, n + 2))
+            self._known = (*self._known[1 - _REMEMBERED :], known)
+            ln_k, share = known.ln_k.reshape(z.shape), known.share.reshape(shape)
         liquids = Liquids.of(z, share, ln_k)
-        self._known = (*self._known[1 - _REMEMBERED :], (states, liquids))
+        self._batches = (*self._batches[1 - _REMEMBERED :], (states, liquids))
         return liquids
 
-    def _nearest(self, states: Array) -> tuple[float, Liquids | None]:
-        alike = [
-            (float(abs(at - states).max()), known) for at, known in self._known if at.shape == states.shape
-        ]
-        return min(alike, key=lambda pair: pair[0] if pair[0] >= 0 else np.inf, default=(np.inf, None))
+    def _solved(self, T: Array, P: Array, states: Array) -> _Known:
+        """Two liquids start from those nearby. One is tested unless it is well within its last margin."""
+        z, (near, ln_k, share, stable_at, slopes) = states[:, :-2], self._nearest(states)
+        from_near = (share > 0) & (abs(states - near).max(axis=-1) < _NEARBY)
+        doubtful = ~(from_near | (dot(abs(states - stable_at), slopes) < 1))
+        ln_k[~from_near], share[~from_near] = 0.0, 0.0
+        from_near &= (states != near).any(axis=-1)
+        while from_near.any() or doubtful.any():
+            two = from_near.copy()
+            if doubtful.any():
+                splits, x, slopes[doubtful] = self._miscibility.tested(T[doubtful], P[doubtful], z[doubtful])
+                stable_at[doubtful] = np.where(splits[:, None], np.nan, states[doubtful])
+                if (fresh := np.flatnonzero(doubtful)[splits]).size:
+                    ln_phi = self.single.ln_phi(_twice(T[fresh]), _twice(P[fresh]), x)
+                    ln_k[fresh], share[fresh], two[fresh] = ln_phi[:, 0] - ln_phi[:, 1], 0.3, True
+            if two.any():
+                ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], ln_k[two], share[two])
+            from_near, doubtful = np.zeros_like(from_near), from_near & (share == 0)
+        return _Known(states, ln_k, share, stable_at, slopes)
+
+    def _nearest(self, states: Array) -> _Known:
+        """A copy of what is known, for each row from the batch in which that row was nearest."""
+        alike = [known for known in reversed(self._known) if known.states.shape == states.shape]
+        if not alike:
+            unknown = np.full(states.shape, np.nan)
+            return _Known(unknown, np.zeros_like(states[:, 2:]), np.zeros(len(states)), unknown, unknown + 0)
+        parts = [np.array(part) for part in zip(*alike, strict=True)]
+        nearest = np.fmin(abs(parts[0] - states).max(axis=-1), np.inf).argmin(axis=0)
+        return _Known(*(part[nearest, np.arange(len(states))] for part in parts))
 
     def ln_phi(self, T: Array, P: Array, z: Array) -> Array:
         liquids = self.split(T, P, z)
@@ -190,7 +244,7 @@ def _settled(liquid: Phase, T: Array, P: Array, z: Array, ln_k: Array, share: Ar
         step = np.where(rose[:, None], step / 3, np.where(is_one[:, None], 0.0, newton))
         last, lowest = np.where(rose[:, None], last, ln_k), np.where(rose, lowest, energy)
         ln_k = last + step
-        if not rose.any() and abs(step).max() < 3e-7:  # the error is then of the order of its square
+        if not rose.any() and abs(step).max() < 1e-6:  # the error is then of the order of its square
             share = _share(z, np.exp(ln_k), share)
             break
     are_two = (share > 0) & (share < 1) & ~is_one
