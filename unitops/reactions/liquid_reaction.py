@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from thermo_adapters.errors import InputError, located
+from thermo_adapters.inputs.arguments import Quantity
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops.description import Description, Measured, OwnFunction, one_of
+from unitops.field_types import Float, Floats, Keywords, Takes
 from unitops.reactions.rate_law import Constant, RateLaw
 
 BASES = ("activity", "mole_fraction", "concentration")
@@ -46,12 +48,13 @@ class LiquidReaction(Description):
     name : str, default the equation
     """
 
-    stoichiometry: dict[str, Annotated[float, Measured("", at_least=-1000, at_most=1000)]]
-    rate: Annotated[RateLaw | OwnFunction, PlainValidator(_rate, json_schema_input_type=RateLaw)] | None = (
-        None
-    )
-    equilibrium_constant: Constant | None = None
-    heat_of_reaction: Annotated[float, Measured("J/mol")] | None = None
+    stoichiometry: Floats[str, Annotated[Float, Measured("", at_least=-1000, at_most=1000)]]
+    rate: Takes[
+        Annotated[RateLaw | OwnFunction, PlainValidator(_rate, json_schema_input_type=RateLaw)] | None,
+        Keywords,
+    ] = None
+    equilibrium_constant: Takes[Constant | None, Keywords | Quantity] = None
+    heat_of_reaction: Annotated[Float, Measured("J/mol")] | None = None
     basis: Annotated[str, one_of("basis", BASES)] = "activity"
     per: Annotated[str, one_of("basis of a rate", ("catalyst", "liquid"))] | None = None
     name: str | None = None
@@ -149,7 +152,10 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, LiquidReaction | Mapping) else value
 
 
-LiquidReactions = Annotated[tuple[LiquidReaction, ...], BeforeValidator(_listed)]
+LiquidReactions = Takes[
+    Annotated[tuple[LiquidReaction, ...], BeforeValidator(_listed)],
+    Sequence[LiquidReaction | Keywords] | LiquidReaction | Keywords,
+]
 """A field that takes `LiquidReaction`s, or their keys."""
 
 

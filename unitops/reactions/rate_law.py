@@ -12,8 +12,9 @@ from pydantic import Field, PlainValidator, model_validator
 from thermo_adapters.arrays import GAS_CONSTANT, Array
 from thermo_adapters.errors import InputError
 from unitops.description import Description, Measured, OwnFunction, Positive, Temperature
+from unitops.field_types import Float, Keywords, Takes
 
-Number = Annotated[float, Measured("")]
+Number = Annotated[Float, Measured("")]
 Order = Annotated[float, Measured("", at_least=-10, at_most=10)]
 _LARGEST_LN = 300.0
 
@@ -76,10 +77,10 @@ class PowerLaw(Description):
         By component. By default, the stoichiometric numbers of what is used up.
     """
 
-    rate_constant: Annotated[float, PlainValidator(_rate_constant, json_schema_input_type=float | str)]
-    activation_energy: Annotated[float, Measured("J/mol", at_least=-1e6, at_most=1e6)] = 0.0
+    rate_constant: Annotated[Float, PlainValidator(_rate_constant, json_schema_input_type=float | str)]
+    activation_energy: Annotated[Float, Measured("J/mol", at_least=-1e6, at_most=1e6)] = 0.0
     reference_temperature: Temperature | None = None
-    orders: dict[str, Order] | None = None
+    orders: Takes[dict[str, Order] | None, Keywords] = None
 
     def k(self, T: Array) -> Array:
         """The rate constant at these temperatures."""
@@ -106,10 +107,10 @@ class RateLaw(PowerLaw):
         0 for a catalyst that is always covered.
     """
 
-    reverse: PowerLaw | None = None
-    adsorption: dict[str, Constant] = Field(default_factory=dict)
+    reverse: Takes[PowerLaw | None, Keywords] = None
+    adsorption: Takes[dict[str, Constant], Keywords] = Field(default_factory=dict)
     adsorption_exponent: Positive | None = None
-    vacant_sites: Annotated[float, Measured("", at_least=0)] = 1.0
+    vacant_sites: Annotated[Float, Measured("", at_least=0)] = 1.0
 
     @model_validator(mode="after")
     def _denominator_is_whole(self) -> Self:

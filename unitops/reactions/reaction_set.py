@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from thermo_adapters import System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE, MODERATE, Caution
 from thermo_adapters.errors import InputError, located
 from thermo_adapters.thermochemistry import atoms, formation, ln_activity_coefficients, standard_enthalpies
 from unitops.reactions.liquid_reaction import LiquidReaction
@@ -128,17 +129,25 @@ class ReactionSet:
 
     def warnings(self, present: NDArray[np.bool_]) -> list[str]:
         """Of reactions that cannot go among these components, and of heats that rest on estimates."""
-        idle = [
-            f"The reaction {m.description.label!r} cannot go: nothing feeds or makes "
-            f"{', '.join(np.array(self.whole.names)[(m.stoichiometry < 0) & ~present])}."
+        idle: list[str] = [
+            Caution(
+                f"The reaction {m.description.label!r} cannot go: nothing feeds or makes "
+                f"{', '.join(np.array(self.whole.names)[(m.stoichiometry < 0) & ~present])}. Feed it, or "
+                "leave the reaction out.",
+                2 * LARGE,
+            )
             for m in self.chosen(~self.possible(present)).members
         ]
-        return idle + [
-            f"The heat of {m.description.label!r} rests on an estimated heat of formation of "
-            f"{', '.join(m.estimated)}, which can be out by 20 kJ/mol. Give its heat_of_reaction."
-            for m in self.members
-            if m.estimated
-        ]
+        return Caution(
+            idle
+            + [
+                f"The heat of {m.description.label!r} rests on an estimated heat of formation of "
+                f"{', '.join(m.estimated)}, which can be out by 20 kJ/mol. Give its heat_of_reaction."
+                for m in self.members
+                if m.estimated
+            ],
+            MODERATE,
+        )
 
     @cached_property
     def independent(self) -> list[int]:

@@ -16,6 +16,7 @@ from thermo_adapters.errors import InputError, SolveError, choose
 from thermo_adapters.flash.two_liquids import TwoLiquids
 from thermo_adapters.two_liquid_system import TwoLiquidSystem
 from unitops.description import Description, Measured, Temperature
+from unitops.field_types import Float, Keywords, Takes
 from unitops.numerics.arrays import normalized, total
 
 DECANTER = "decanter"
@@ -31,8 +32,8 @@ _TROUTON = 13.0
 class RefluxShares(Description):
     """The share of each of a decanter's liquids that returns to the column."""
 
-    light: Annotated[float, Measured("", at_least=0, at_most=1)] = 0.0
-    heavy: Annotated[float, Measured("", at_least=0, at_most=1)] = 0.0
+    light: Annotated[Float, Measured("", at_least=0, at_most=1)] = 0.0
+    heavy: Annotated[Float, Measured("", at_least=0, at_most=1)] = 0.0
 
 
 def _reflux(value: object) -> RefluxShares:
@@ -60,8 +61,12 @@ class RefluxDecanter(Description):
         Of the decanter. By default it is at its bubble point, less the column's `subcooling`.
     """
 
-    reflux: Annotated[
-        RefluxShares, PlainValidator(_reflux, json_schema_input_type=Literal["light", "heavy"] | RefluxShares)
+    reflux: Takes[
+        Annotated[
+            RefluxShares,
+            PlainValidator(_reflux, json_schema_input_type=Literal["light", "heavy"] | RefluxShares),
+        ],
+        Keywords | str,
     ]
     T: Temperature | None = None
 

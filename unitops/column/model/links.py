@@ -13,6 +13,7 @@ from thermo_adapters.errors import InputError
 from thermo_adapters.phases.base import Phase
 from unitops.column.model.places import Place, PlaceField
 from unitops.description import Description, Duty, Measured, Temperature
+from unitops.field_types import Float
 
 
 class Pumparound(Description):
@@ -31,7 +32,7 @@ class Pumparound(Description):
 
     draw: PlaceField
     return_to: PlaceField
-    rate: Annotated[float, Measured("mol/s", above=0)]
+    rate: Annotated[Float, Measured("mol/s", above=0)]
     T: Temperature | None = None
     duty: Duty | None = None
 
