@@ -16,41 +16,25 @@ from thermo_adapters.components.lookup import WATER
 from thermo_adapters.errors import InputError, SolveError, located
 from thermo_adapters.two_liquid_system import TwoLiquidSystem, can_split
 from unitops.column.model.cascade import NO_VAPOR, Cascade, StageGroup
-from unitops.column.model.decanter import DECANTER, RefluxDecanter, Settler, reflux_settler, water_settler
+from unitops.column.model.decanter import DECANTER, Settler, reflux_settler, water_settler
 from unitops.column.model.equilibrium_stage import MurphreeStages, TotalReboiler
 from unitops.column.model.links import Link, Pumparound
-from unitops.column.model.places import Place, check_place
+from unitops.column.model.places import Place
 from unitops.column.model.reaction_zone import ColumnReactions
-from unitops.column.model.section import MOST_STAGES, RateSection, Section
+from unitops.column.model.section import RateSection, Section
 from unitops.column.model.spec_table import SpecBuilder
 from unitops.column.model.specifications import DecanterSpec
+from unitops.column.model.stack import Stack
+from unitops.column.model.stack import check_size as check_size
+from unitops.column.model.stack import most_stages as most_stages
 from unitops.column.model.state import LIQUID, VAPOR
 from unitops.reactions.reaction import BoundReaction, bind_reaction
-
-_MOST_JACOBIAN = 1.7e7
-"""Stages times the square of a stage's unknowns. A solve takes about 150 bytes for each."""
 
 _FIRST_VAPOR = 1e-3
 """The share of a degasser's feed whose flash gas enters under the bed, so that every stage has a vapour."""
 
 _NEARLY_VAPOR = 0.9
 """From this vapour fraction up, more and more of a feed's vapour enters its tray, and at 1 all does."""
-
-
-def most_stages(components: int) -> int:
-    """The most trays and segments that a column of this many components may have."""
-    return min(MOST_STAGES, int(_MOST_JACOBIAN / (4 * components + 5) ** 2))
-
-
-def check_size(sections: Sequence[Section], components: int) -> None:
-    """Raise `InputError` if these sections would take too much memory with this many components."""
-    if (stages := sum(section.first_count() for section in sections)) > (most := most_stages(components)):
-        memory = 150e-9 * stages * (4 * components + 5) ** 2
-        raise InputError(
-            f"{stages} stages with {components} components are too large a column: it would take about "
-            f"{memory:.0f} GB of memory. With {components} components the most is {most} stages. Use fewer "
-            "stages, or lump components."
-        )
 
 
 class _FeedPhase(NamedTuple):
@@ -75,25 +59,21 @@ class Draw(NamedTuple):
     rate: float
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan(Stack):
     """A column and its feeds, before its meshes are settled."""
 
     system: System
-    sections: tuple[Section, ...]
     feeds: tuple[tuple[Place, Stream], ...]
     pressure: float
     alone: bool = False
     """A section by itself: `pressure` is then at the bottom, and errors need not say which section."""
-    distillate_vapor_fraction: float | None = None
     subcooling: float = 0.0
-    reboiler: str = "none"
     specs: Mapping[str, Any] = field(default_factory=dict)
     draws: Mapping[str, Draw] = field(default_factory=dict)
     duties: Mapping[Place, float] = field(default_factory=dict)
     intercoolers: Mapping[Place, float] = field(default_factory=dict)
     pumparounds: Mapping[str, Pumparound] = field(default_factory=dict)
-    decanter: RefluxDecanter | None = None
     free_water: bool = False
     one_liquid: bool = False
     """Whether the user forbids a second."""
@@ -236,61 +216,6 @@ class Plan:
             for length, count in zip(lengths, counts, strict=True)
         ]
 
-    def spans(self, counts: Sequence[int]) -> list[slice]:
-        """The stages of each section."""
-        stop, spans = int(self.distillate_vapor_fraction is not None), []
-        for count in counts:
-            spans.append(slice(stop, stop := stop + count))
-        return spans
-
-    def entered(self, counts: Sequence[int], place: Place, phase: int) -> int:
-        """The stage that a phase fed at `place` enters."""
-        above, below = self._around(counts, place)
-        return int(above if phase == VAPOR else below)
-
-    def left(self, counts: Sequence[int], place: Place, phase: int) -> int:
-        """The stage that a phase drawn at `place` has left. At the ends it is the end tray."""
-        above, below = self._around(counts, place)
-        spans = self.spans(counts)
-        return int(min(max(below if phase == VAPOR else above, spans[0].start), spans[-1].stop - 1))
-
-    def _around(self, counts: Sequence[int], place: Place) -> tuple[int, int]:
-        if place == DECANTER and self.decanter:
-            return 0, 0
-        spans, place = self.spans(counts), check_place(self.sections, place)
-        if isinstance(place, int):
-            trays = [
-                span for span, section in zip(spans, self.sections, strict=True) if section.STAGE == "tray"
-            ]
-            stage = [stage for span in trays for stage in range(span.start, span.stop)][place - 1]
-            return stage, stage
-        if place == "bottom":
-            last = spans[-1].stop - 1
-            return last, last + (self.reboiler != "none")
-        first = spans[0 if place == "top" else [section.name for section in self.sections].index(place)].start
-        return max(first - 1, 0), first
-
-    def stage_name(self, counts: Sequence[int], stage: int) -> str:
-        """Where a stage is, in a user's words."""
-        tray = 0
-        for index, (span, section) in enumerate(zip(self.spans(counts), self.sections, strict=True)):
-            if stage < span.start:
-                return "the condenser"
-            count = span.stop - span.start
-            if stage < span.stop:
-                if section.STAGE == "tray":
-                    return f"tray {tray + stage - span.start + 1}"
-                bed = (
-                    "the bed"
-                    if len(counts) == 1
-                    else repr(section.name)
-                    if section.name
-                    else f"section {index}"
-                )
-                return f"segment {stage - span.start + 1} of {count} from the top of {bed}"
-            tray += count * (section.STAGE == "tray")
-        return "the reboiler"
-
     def groups(self, counts: Sequence[int], system: System) -> list[StageGroup]:
         """The sections' stage models."""
         groups = []
@@ -355,6 +280,28 @@ class Plan:
             return reflux_settler(system, self.decanter, fed=fed, P=self.pressure, subcooling=self.subcooling)
         return water_settler(system) if self.free_water else None
 
+    def _feed_table(self, counts: Sequence[int], count: int) -> tuple[Array, Array]:
+        """`Cascade.feeds`, with the stages' duties, and `Cascade.feed_T`."""
+        feeds, feed_T = np.zeros((count, 2, len(self.present) + 1)), np.zeros((count, 2))
+        for place, phase, stream, vaporized in self._phases:
+            stage = self.entered(counts, place, phase)
+            shares = {stage: 1.0}
+            if phase == VAPOR and isinstance(place, int) and self.reboiler != "none" and stage:
+                # A two-phase feed's nozzle is above its tray, so its vapour never passes through that.
+                ramp = max(vaporized - _NEARLY_VAPOR, 0.0) / (1 - _NEARLY_VAPOR)
+                shares = {stage: ramp**2 * (3 - 2 * ramp), stage - 1: 1 - ramp**2 * (3 - 2 * ramp)}
+            for stage, share in shares.items():
+                if share:
+                    feeds[stage, phase] += share * np.append(
+                        stream.molar_flows[self.present], stream.enthalpy_flow
+                    )
+                    feed_T[stage, phase] = stream.T
+        for place, duty in self.duties.items():
+            feeds[min(self.entered(counts, place, LIQUID), self.spans(counts)[-1].stop - 1), LIQUID, -1] += (
+                duty
+            )
+        return feeds, feed_T
+
     def cascade(self, counts: Sequence[int]) -> Cascade:
         """The equations for sections of these numbers of stages."""
         if not self.fed.any():
@@ -373,37 +320,15 @@ class Plan:
             reboiler = TotalReboiler() if self.reboiler == "total" else MurphreeStages()
             groups.append(StageGroup(slice(count, count := count + 1), reboiler))
 
-        feeds, feed_T, draws = (
-            np.zeros((count, 2, len(present) + 1)),
-            np.zeros((count, 2)),
-            np.zeros((count, 2)),
-        )
-        for place, phase, stream, vaporized in self._phases:
-            stage = self.entered(counts, place, phase)
-            shares = {stage: 1.0}
-            if phase == VAPOR and isinstance(place, int) and self.reboiler != "none" and stage:
-                # A two-phase feed's nozzle is above its tray, so its vapour never passes through that.
-                ramp = max(vaporized - _NEARLY_VAPOR, 0.0) / (1 - _NEARLY_VAPOR)
-                shares = {stage: ramp**2 * (3 - 2 * ramp), stage - 1: 1 - ramp**2 * (3 - 2 * ramp)}
-            for stage, share in shares.items():
-                if share:
-                    feeds[stage, phase] += share * np.append(
-                        stream.molar_flows[present], stream.enthalpy_flow
-                    )
-                    feed_T[stage, phase] = stream.T
-        for place, duty in self.duties.items():
-            feeds[min(self.entered(counts, place, LIQUID), self.spans(counts)[-1].stop - 1), LIQUID, -1] += (
-                duty
-            )
+        (feeds, feed_T), draws = self._feed_table(counts, count), np.zeros((count, 2))
         for place, phase, rate in self.draws.values():
             draws[self.left(counts, place, phase), phase] += rate
         links = tuple(
-            Link(
-                source=self.left(counts, each.draw, LIQUID),
-                destination=self.entered(counts, each.return_to, LIQUID),
-                rate=each.rate,
-                T=each.T,
-                duty=each.duty or 0.0,
+            each.link(
+                self.left(counts, each.draw, LIQUID),
+                self.entered(counts, each.return_to, LIQUID),
+                system=system,
+                fed=self.fed[present],
             )
             for each in self.pumparounds.values()
         )
