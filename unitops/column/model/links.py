@@ -49,7 +49,7 @@ class Pumparound(Description):
 
     draw: PlaceField
     return_to: PlaceField
-    rate: Annotated[Takes[float | str, Any], _AnyRate("mol/s")]
+    rate: Annotated[Takes[float | str, Any], Measured("mol/s", above=0)]
     T: Temperature | None = None
     duty: Duty | None = None
 
