@@ -104,6 +104,23 @@ def bottom_fractions(at: Evaluation) -> Array:
     return normalized(at.ends[BOTTOM].flows)
 
 
+def purer_first(at: Evaluation, other: Evaluation) -> tuple[Evaluation, Evaluation]:
+    """Two steady states, the better first. Where a purity is specified, they stay in this order."""
+    is_purer = bottom_fractions(other).max() > bottom_fractions(at).max() + _DISTINCT / 10
+    return (other, at) if is_purer else (at, other)
+
+
+def other_state_words(cascade: Cascade, at: Evaluation, other: Evaluation) -> str:
+    """The warning that `other` meets the specifications of `at`."""
+    own, others = bottom_fractions(at), bottom_fractions(other)
+    k = own.argmax() if abs(others - own)[own.argmax()] > _DISTINCT else (others - own).argmax()
+    return (
+        f"Another steady state meets the same specifications, with a mole fraction of {others[k]:.4g} "
+        f"{cascade.system.names[k]} in the bottom product instead of {own[k]:.4g}. They differ in the "
+        "entrainer that the column holds, so control that, by a temperature in the stripping section."
+    )
+
+
 def _entrainer(cascade: Cascade, at: Evaluation) -> int:
     """The component that the reflux has most in excess of the bottom product."""
     condensate = at.ends[TOP].condensate
