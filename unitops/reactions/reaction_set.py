@@ -138,16 +138,15 @@ class ReactionSet:
             )
             for m in self.chosen(~self.possible(present)).members
         ]
-        return Caution(
-            idle
-            + [
+        return idle + [
+            Caution(
                 f"The heat of {m.description.label!r} rests on an estimated heat of formation of "
-                f"{', '.join(m.estimated)}, which can be out by 20 kJ/mol. Give its heat_of_reaction."
-                for m in self.members
-                if m.estimated
-            ],
-            MODERATE,
-        )
+                f"{', '.join(m.estimated)}, which can be out by 20 kJ/mol. Give its heat_of_reaction.",
+                MODERATE,
+            )
+            for m in self.members
+            if m.estimated
+        ]
 
     @cached_property
     def independent(self) -> list[int]:
