@@ -36,6 +36,10 @@ class LiquidReaction(Description):
         `f(T, a)`, which gets arrays with `a[component]` the activity, or the keys of a `RateLaw`. It gives
         mol/s per kg of catalyst, or per m3 of liquid where there is none. Without it, the reaction is at
         equilibrium.
+        The keys are `rate_constant` (at `reference_temperature` in K, or else Arrhenius's prefactor),
+        `activation_energy` (J/mol) and `orders` (by component; by default the stoichiometric numbers);
+        `reverse`, with the same four; and for a denominator (`vacant_sites` + sum of K a) to the power
+        `adsorption_exponent`, each component's K in `adsorption`. `vacant_sites` is 1 by default.
     equilibrium_constant : float, dict or function of T, optional
         The product of the activities to their stoichiometric numbers. A dict holds the terms of
         ln K = A + B/T + C ln T + D T + E T^2 + F T^3 + G T^4. It also makes a tabulated rate reversible.
