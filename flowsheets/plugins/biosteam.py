@@ -13,6 +13,7 @@ from flowsheets.model.unit_contract import Ports, outlets_of, ports_of, warnings
 from flowsheets.plugins.biosteam_streams import from_biosteam, phase_doubts, to_biosteam
 from flowsheets.plugins.utilities import design_figures, exchangers, figure_of
 from thermo_adapters import Stream, System
+from thermo_adapters.cautions import ranked
 from thermo_adapters.errors import InputError, SolveError, UnitopsError, located, unknown
 
 __all__ = ["BioSTEAMUnit", "from_biosteam", "to_biosteam"]
@@ -158,10 +159,9 @@ class BioSTEAMUnit(_Unit):
             return
         with np.errstate(all="ignore"):
             duties, figures = exchangers(result, self._inlets), design_figures(result)
-            self.warnings = [
-                *phase_doubts(self.inlet_ports, list(self._inlets.values())),
-                *warnings_of(result),
-            ]
+            self.warnings = ranked(
+                [*phase_doubts(self.inlet_ports, list(self._inlets.values())), *warnings_of(result)]
+            )
         for duty, T_in, T_out in duties:
             self.add_heat_utility(duty / _KJ_PER_HOUR, T_in, T_out)
         self.add_power_utility(figure_of(result, "power") / 1000)

@@ -14,6 +14,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID, Caution
 from thermo_adapters.errors import InputError, SolveError
 
 _KMOL_PER_HOUR = 1 / 3.6
@@ -99,7 +100,7 @@ def to_biosteam(stream: Stream, target: Any) -> None:
 
 def phase_doubts(ports: Sequence[str], streams: Sequence[Stream]) -> list[str]:
     """Warnings for inlets that are far from the phase stated. BioSTEAM calls a stream liquid unless told."""
-    doubts = []
+    doubts: list[str] = []
     for port, stream in zip(ports, streams, strict=True):
         if not stream.flow > 0 or 0 < stream.vapor_fraction < 1:
             continue
@@ -110,9 +111,12 @@ def phase_doubts(ports: Sequence[str], streams: Sequence[Stream]) -> list[str]:
         if abs(share - stream.vapor_fraction) > _SUSPECT:
             stated, change = ("a gas", "condense") if stream.vapor_fraction else ("a liquid", "boil")
             doubts.append(
-                f"The {port} inlet is taken as {stated}, as BioSTEAM has it, but much of it would "
-                f"{change} at {stream.T:.5g} K and {stream.P:.5g} Pa. "
-                "Check its phase, or call its vle method."
+                Caution(
+                    f"The {port} inlet is taken as {stated}, as BioSTEAM has it, but much of it would "
+                    f"{change} at {stream.T:.5g} K and {stream.P:.5g} Pa. "
+                    "Check its phase, or call its vle method.",
+                    INVALID * abs(share - stream.vapor_fraction),
+                )
             )
     return doubts
 

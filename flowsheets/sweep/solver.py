@@ -11,11 +11,14 @@ from flowsheets.flowsheet import Flowsheet
 from flowsheets.result import FlowsheetResult
 from flowsheets.sweep.changes import changed
 from flowsheets.sweep.outputs import OUTSIDE_WINDOW, Output, chosen_figures, default_figures, outside_window
+from thermo_adapters.cautions import INVALID, LARGE, Caution, ranked
 from thermo_adapters.errors import InputError, SolveError
 
 SOLVED, BAD_INPUT, NO_SOLUTION, CRASHED = STATUSES = ("solved", "bad input", "no solution", "crashed")
 _LONGEST_REASON = 2000
-_UNCHANGED = "This row sets no input, so it is the case as written. If it is no case, delete it."
+_UNCHANGED = Caution(
+    "This row sets no input, so it is the case as written. If it is no case, delete it.", INVALID
+)
 
 
 class Outcome(NamedTuple):
@@ -66,12 +69,12 @@ class PointSolver:
             try:
                 figures |= chosen_figures(result, output)
             except InputError as error:
-                warnings.append(f"{output.path} is left blank: {error}")
+                warnings.append(Caution(f"{output.path} is left blank: {error}", INVALID))
                 mistake = mistake or ("" if output in self._in_base_case else str(error))
         if outside := outside_window(result):
             figures[OUTSIDE_WINDOW] = outside[0]
-            warnings.append(outside[1])
-        return Outcome(point, SOLVED, figures, warnings=" | ".join(warnings), mistake=mistake)
+            warnings.append(Caution(outside[1], LARGE + outside[0] - 1))
+        return Outcome(point, SOLVED, figures, warnings=" | ".join(ranked(warnings)), mistake=mistake)
 
     @cached_property
     def _in_base_case(self) -> list[Output]:

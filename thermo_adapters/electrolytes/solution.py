@@ -296,7 +296,7 @@ class Electrolytes:
         if unlisted:
             found.append(
                 Caution(
-                    f"The salting-out of {', '.join(unlisted)} is estimated as that of oxygen at 25 C. "
+                    f"The salting-out of {', '.join(unlisted)} is estimated as that of oxygen at 298 K. "
                     "Check it if the solubility sets the design.",
                     min(3 * self.mass_fractions(x).sum(axis=-1).max(), MODERATE),
                 )

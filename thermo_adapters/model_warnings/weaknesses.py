@@ -95,7 +95,7 @@ def warn_of_volatility_in_water(
             notes.warn(
                 Caution(
                     f"{solute.name} in water: the model makes it {max(ratio, 1 / ratio):.0f} times too "
-                    f"{'soluble' if ratio < 1 else 'volatile'} at 25 C, by its Henry constant "
+                    f"{'soluble' if ratio < 1 else 'volatile'} at 298 K, by its Henry constant "
                     f"({measured[1]}). If that matters, give `pairs`, or for a trace list it under `gases`.",
                     min(abs(np.log(ratio)) / 2, INVALID),
                 ),

@@ -210,7 +210,7 @@ def _liquid_correction(
     ratio = float(here / rule.formula(*water_with(OXYGEN, _MEASURED_AT))) * hot
     if not 0.5 < ratio < 2 and solvent.viscosity <= _THICK:
         notes.caution(
-            f"kLa is {ratio:.2g} times that in water at 20 C, by {rule.name}: a long extrapolation. "
+            f"kLa is {ratio:.2g} times that in water at 293 K, by {rule.name}: a long extrapolation. "
             "Give a measured kla if you have one.",
             abs(math.log(ratio)) / 2,
         )

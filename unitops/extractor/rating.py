@@ -267,27 +267,24 @@ def _by_phase(mixer: MixerModel, state: TrainState, contact: DropContact) -> dic
     return units_by_phase(units, ports=unit.INLETS[::-1], names=mixer.system.names, height=height)
 
 
-def _weights(contact: DropContact, volume: float) -> dict[str | None, float]:
-    """For `Notes.weights`: rates matter less as the stages near equilibrium, and each film by its share."""
+def _weights(contact: DropContact) -> dict[str | None, float]:
+    """For `Notes.weights`. A film counts by its greatest share of the resistance to any solute."""
     (outside, inside), m = contact.effective_k(), _distribution(contact)
-    ntu, share = _overall_ntu(contact, volume), m / outside / (1 / inside + m / outside)
+    shares = m / outside / (1 / inside + m / outside)
     is_solute = (contact.bulk.sum(axis=(0, 1)) > 0) & ~_is_dispersed_solvent(contact)
     is_solute[contact.bulk[0].mean(axis=0).argmax()] = False
-    known = is_solute & np.isfinite(ntu * share)
-    # The outlets move by 1 / (1 + NTU) of an error, and the size for a target by all of it.
-    rate = float((1 + ntu[known].min()) ** -0.5) if known.any() else 1.0
-    shares = share[known] if known.any() else np.array([0.0, 1.0])
+    known = shares[is_solute & np.isfinite(shares)]
     return {
-        "sauter_diameter": rate,
-        "interfacial_tension": 0.6 * rate,
-        "k_continuous": rate * float(shares.max()),
-        "k_dispersed": rate * float(1 - shares.min()),
+        "sauter_diameter": 1.0,
+        "interfacial_tension": 0.6,  # its power in the drop size
+        "k_continuous": float(known.max()) if known.size else 1.0,
+        "k_dispersed": 1 - float(known.min()) if known.size else 1.0,
     }
 
 
 def _notes(mixer: MixerModel, state: TrainState, contact: DropContact, minimum_speed: float) -> Notes:
     unit, mix, notes = mixer.unit, contact.mix, Notes()
-    notes.weights = _weights(contact, unit.volume)
+    notes.weights = _weights(contact)
     notes.remedies = dict.fromkeys(notes.weights, "Size with `margin`, or set `factors` from a pilot test.")
     notes.warn(*mixer.instabilities(state, contact))
     if (speed := float(mix.speed.min())) < minimum_speed:
@@ -314,7 +311,7 @@ def _notes(mixer: MixerModel, state: TrainState, contact: DropContact, minimum_s
     solutes = _estimated_solutes(mixer, contact)
     if solutes and np.any(contact.bulk[..., mixer.system.is_salt] > 0):
         notes.caution(
-            f"The salting-out of {', '.join(solutes)} is estimated as that of oxygen at 25 C. "
+            f"The salting-out of {', '.join(solutes)} is estimated as that of oxygen at 298 K. "
             "Give a distribution_coefficient measured in the brine.",
             MODERATE,
         )
@@ -323,7 +320,7 @@ def _notes(mixer: MixerModel, state: TrainState, contact: DropContact, minimum_s
             f"The liquids' viscosities are {mix.continuous_viscosity.max():.3g} Pa s and "
             f"{mix.dispersed_viscosity.max():.3g} Pa s. Drop sizes and diffusivities are carried there from "
             "thin liquids: give a measured diffusivity, and size with a margin.",
-            2 * LARGE * notes.weight("sauter_diameter"),
+            2 * LARGE,
         )
     if mixer.system.model in _PREDICTIVE_MODELS and solutes:
         notes.caution(
