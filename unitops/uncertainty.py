@@ -18,6 +18,7 @@ from thermo_adapters.tables import Table, engineering, labelled
 from thermo_adapters.units_of_measure.messages import restated
 from unitops.design.trials import Trials
 from unitops.figures import UnitFigures, plain
+from unitops.help_text import lists_attributes
 from unitops.paths import Path, path_text, read_figure
 from unitops.tables import as_html, as_text
 
@@ -41,7 +42,7 @@ _SAME = 1e-6
 
 
 class Band(NamedTuple):
-    """A figure between its two ends, in the SI `unit`. An end at which there is no solution is NaN."""
+    """A figure's `value` between `low` and `high`, in the SI `unit`. An end that has no solution is NaN."""
 
     low: float
     value: float
@@ -49,17 +50,21 @@ class Band(NamedTuple):
     unit: str
 
 
+@lists_attributes
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
     """What `result.uncertainty()` returns. Figures are keyed by path, such as `"removal.methanol"`."""
 
     bands: dict[str, Band]
+    """Each figure's `low`, `value` and `high`."""
     scatter: dict[str, float]
     """Of each factor that was varied: 0.25 for 25 %."""
     alternatives: dict[str, dict[str, float]]
     """For trays and packings: the same figures by each correlation that applies."""
     warnings: list[str]
+    """What the bands leave out, and any end that could not be solved."""
     method: str = METHOD
+    """How the bands were found, in words."""
     models: dict[str, dict[str, float]] = field(default_factory=dict)
     """The same figures under each of `System.alternatives`."""
 

@@ -34,7 +34,10 @@ class Ion:
 
 @dataclass(frozen=True)
 class Salt:
-    """A salt of one cation and one anion. Hydroxides and sulfuric acid count as salts."""
+    """A salt of one cation and one anion. Hydroxides and sulfuric acid count as salts.
+
+    `name` is its formula and `cas` its CAS number. `ions` has the cation and the anion, each with its number.
+    """
 
     name: str
     """The formula."""

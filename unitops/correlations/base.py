@@ -6,13 +6,14 @@ import functools
 import inspect
 import warnings
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar
+from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from thermo_adapters.cautions import Caution, distinct
 from thermo_adapters.errors import InputError
+from unitops.correlations.arguments import correlation_help
 from unitops.correlations.ranges import (
     OutOfRange,
     RangeNote,
@@ -62,8 +63,13 @@ class Correlation(Generic[Arguments, Value]):
         self.scatter = scatter
         self._may_be_zero = may_be_zero
         self._any_sign = any_sign
+        self.__doc__ = correlation_help(formula, name, source, ranges, scatter)
 
-    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+    @overload
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Value: ...
+    @overload  # A number or a list does for an array.
+    def __call__(self, *args: object, **kwargs: object) -> Value: ...
+    def __call__(self, *args: Any, **kwargs: Any) -> Value:
         call = inspect.signature(self.formula).bind(*args, **kwargs)
         for key, value in call.arguments.items():
             if isinstance(value, list) or type(value) is tuple:

@@ -43,19 +43,27 @@ class Shortcut(Figures):
     minimum_reflux_ratio: float = output()
     """Underwood's if the mixture is near ideal, or else from its real equilibrium and enthalpies."""
     minimum_stages: float = output()
+    """At total reflux."""
     underwood_reflux_ratio: float = output()
+    """The minimum by Underwood's equations, which assume constant volatilities and flows."""
     pinch: str = output()
     """"feed" or "tangent"."""
     reflux_ratio: float = output()
+    """The working one: `reflux_factor` times the minimum."""
     stages: float = output()
     """At `reflux_ratio`."""
     stages_above_feed: float = output()
+    """How many of `stages` are above the feed."""
     light_key: str = output()
+    """The more volatile of the two components that the split is between."""
     heavy_key: str = output()
+    """The less volatile of them."""
     relative_volatility: dict[str, float] = output()
     """Over the heavy key: the geometric mean of the stages at total reflux."""
     top_flows: dict[str, float] = output("mol/s")
+    """By component."""
     bottom_flows: dict[str, float] = output("mol/s")
+    """By component."""
 
     def own_plots(self) -> dict[str, Plot]:
         from unitops.plots.design import stages_plot

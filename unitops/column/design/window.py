@@ -42,6 +42,7 @@ class OperatingWindow(Figures):
     lowest: float = output()
     """The least multiple of the feeds."""
     highest: float = output()
+    """The greatest multiple of the feeds."""
     turndown: float = output()
     """`highest` over `lowest`."""
     limits: dict[str, dict[str, Any]] = output()
