@@ -7,7 +7,7 @@ figure that serves to rank, and is not an error band.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 INVALID = 2.0
 """The equipment would not work so, or the model leaves out what decides the result."""
@@ -20,29 +20,20 @@ ROUTINE = 0.1
 """A range note with less effect than this is routine."""
 
 
-class Excursion(NamedTuple):
-    """One quantity outside the data behind a correlation."""
-
-    correlation: str
-    quantity: str
-    figures: str
-    """The value and then the range, in words."""
-
-
 class Caution(str):
     """The text of a warning: the finding first, and what to do last.
 
     `effect` is how far it could move the result. `components` are the CAS numbers that it is about, if its
     effect depends on how much of them there is, and `scope` says whether it doubts their equilibrium, a
-    property of the pure substance, one of their blend with water, or a reaction between them. A range note
-    has its `excursions`, and a line that stands for several warnings has them as `details`. `place` is what
-    `under` has put in front.
+    property of the pure substance, one of their blend with water, or a reaction between them. A routine
+    range note has the `routine_advice` that it ends with, which folding leaves out. A line that stands for
+    several warnings has them as `details`. `place` is what `under` has put in front.
     """
 
     effect: float
     components: frozenset[str] = frozenset()
     scope: Literal["equilibrium", "pure", "blend", "reaction"] = "equilibrium"
-    excursions: tuple[Excursion, ...] = ()
+    routine_advice: str = ""
     details: tuple[Caution, ...] = ()
     place: str = ""
 
@@ -58,12 +49,12 @@ class Caution(str):
     @property
     def is_routine(self) -> bool:
         """Whether it is a range note of little effect."""
-        return bool(self.excursions) and self.effect < ROUTINE
+        return bool(self.routine_advice)
 
 
 def as_caution(message: object) -> Caution:
     """Any warning as a `Caution`."""
-    return message if isinstance(message, Caution) else Caution(str(message))
+    return message if isinstance(message, Caution) else Caution(str(message), MODERATE)
 
 
 def under(name: str, messages: Iterable[str]) -> list[Caution]:
@@ -128,13 +119,8 @@ def _joined(alike: list[Caution]) -> Caution:
 
 
 def _folded(notes: list[Caution]) -> Caution:
-    places = list(dict.fromkeys(note.place for note in notes))
-    groups: dict[str, list[str]] = {}
-    for note in sorted(notes, key=lambda note: places.index(note.place)):
-        for correlation, quantity, figures in note.excursions:
-            where = f" in {note.place}" if note.place and len(places) > 1 else ""
-            groups.setdefault(correlation + where, []).append(f"{quantity} {figures}")
-    listed = "; ".join(f"{name}: {', '.join(quantities)}" for name, quantities in groups.items())
-    start = f"{places[0]}: " if len(places) == 1 and places[0] else ""
-    text = f"{start}Beyond the measured range, with little effect here: {listed}. Keep the usual margin."
-    return Caution(text, max(note.effect for note in notes), details=tuple(notes))
+    place, *others = dict.fromkeys(note.place for note in notes)
+    start = f"{place}: " if place and not others else ""
+    findings = "".join(note.removeprefix(start).removesuffix(note.routine_advice) for note in notes)
+    text = f"{start}Of little effect here: {findings}Keep the usual margin."
+    return Caution(text, notes[0].effect, details=tuple(notes))

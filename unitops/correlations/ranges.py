@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from thermo_adapters.cautions import LARGE, ROUTINE, Caution, Excursion
+from thermo_adapters.cautions import LARGE, ROUTINE, Caution
 
 _USUAL_SLOPE = 0.3
 _SLOPES = {
@@ -109,15 +109,11 @@ def range_cautions(notes: Iterable[RangeNote]) -> list[Caution]:
     found = []
     by_remedy: dict[str, list[RangeNote]] = {}
     for note in sorted(notes, key=lambda note: -note.effect):
-        if not note.is_routine:
+        if note.is_routine:
+            text = f"{range_finding(note.correlation, note.outside)} {note.remedy}"
+            found.append(Caution(text, note.effect, routine_advice=note.remedy))
+        else:
             by_remedy.setdefault(note.remedy, []).append(note)
-            continue
-        words = (each.words() for each in note.outside)
-        excursions = tuple(
-            Excursion(note.correlation, key, f"{value} is outside {span}") for key, value, span in words
-        )
-        text = f"{range_finding(note.correlation, note.outside)} {note.remedy}"
-        found.append(Caution(text, note.effect, excursions=excursions))
     for remedy, alike in by_remedy.items():
         findings = " ".join(range_finding(note.correlation, note.outside) for note in alike)
         effect = min(math.hypot(*(note.effect for note in alike)), _MOST_ERROR)
