@@ -12,6 +12,7 @@ from flowsheets.files import FilePath, write_text
 from flowsheets.files.documents import FORMAT
 from flowsheets.flowsheet import Flowsheet
 from thermo_adapters.tables import Cell, Table, engineering, labelled, printable
+from thermo_adapters.units_of_measure.systems import chosen_system, in_shown_unit, shown_in, shown_unit
 from unitops.result import plain
 from unitops.tables import as_html, as_text
 
@@ -93,8 +94,18 @@ class FitResult:
         """What `unitops fit --json` prints."""
         return json.dumps(self.to_dict(), allow_nan=False, indent=1)
 
-    def tables(self) -> list[Table]:
-        """The parameters, their correlations, how well each figure is met, and the runs."""
+    def tables(self, *, units: str | None = None) -> list[Table]:
+        """The parameters, their correlations, how well each figure is met, and the runs.
+
+        Parameters
+        ----------
+        units : "metric", "SI" or "US", optional
+            By default each measurement is in the unit of its data, and the rest is metric.
+        """
+        with shown_in(units):
+            return self._tables()
+
+    def _tables(self) -> list[Table]:
         found: list[list[Cell]] = []
         for path, each in self.parameters.items():
             cells, unit = engineering(path, each.unit, [each.start, each.value, *each.interval])
@@ -106,9 +117,9 @@ class FitResult:
         ]
         misses: list[list[Cell]] = [
             [
-                labelled(path, each["shown_in"]["unit"]),
+                labelled(path, self._scale(path)["unit"]),
                 each["count"],
-                *(each[key] / each["shown_in"]["size"] for key in ("rms_before", "rms")),
+                *(each[key] / self._scale(path)["size"] for key in ("rms_before", "rms")),
                 each["errors"],
             ]
             for path, each in self.measurements.items()
@@ -122,9 +133,20 @@ class FitResult:
         ]
         return [table for table in tables if table.rows]
 
+    def _scale(self, path: str) -> dict[str, Any]:
+        """The `unit` that a measurement is shown in, with its `zero` and `size` in SI."""
+        each = self.measurements[path]
+        if chosen_system() is None or not each["unit"]:
+            return dict(each["shown_in"])
+        measured = [run["measurements"][path]["measured"] for run in self.runs if path in run["measurements"]]
+        unit = shown_unit(path, each["unit"], measured)
+        at_zero, at_million = (in_shown_unit(number, each["unit"], unit) for number in (0.0, 1e6))
+        size = 1e6 / (at_million - at_zero)
+        return {"unit": unit, "zero": -at_zero * size, "size": size}
+
     def _shown(self, path: str) -> list[dict[str, Any]]:
-        """Each run that has this measurement, with its values in the unit of the data."""
-        zero, size = (self.measurements[path]["shown_in"][key] for key in ("zero", "size"))
+        """Each run that has this measurement, with its values in the unit that it is shown in."""
+        zero, size = (self._scale(path)[key] for key in ("zero", "size"))
         return [
             {
                 "run": run["name"],
@@ -139,37 +161,57 @@ class FitResult:
     def _runs_table(self, path: str) -> Table:
         header = ["run", "measured", "error", "predicted", "before", "status"]
         rows = [[run[key] for key in header] for run in self._shown(path)]
-        return Table(labelled(path, self.measurements[path]["shown_in"]["unit"]), header, rows)
+        return Table(labelled(path, self._scale(path)["unit"]), header, rows)
 
-    def to_pandas(self) -> Any:
-        """A DataFrame in SI, with a row for each measurement of each run."""
+    def to_pandas(self, *, units: str | None = None) -> Any:
+        """A DataFrame with a row for each measurement of each run.
+
+        Parameters
+        ----------
+        units : "metric", "SI" or "US", optional
+            It adds a column `unit`. By default, the numbers are in SI.
+        """
         import pandas as pd
 
-        return pd.DataFrame(
+        rows = [
             {"run": run["name"], "status": run["status"], "measurement": path, **cell}
             for run in self.runs
             for path, cell in run["measurements"].items()
-        )
+        ]
+        with shown_in(units):
+            scales = {path: self._scale(path) for path in self.measurements} if chosen_system() else {}
+        for row in rows:
+            if scale := scales.get(row["measurement"]):
+                is_number = not self.measurements[row["measurement"]]["unit"]
+                zero, size = (0.0, 1.0) if is_number else (scale["zero"], scale["size"])
+                row |= {key: (row[key] - zero) / size for key in ("measured", "predicted", "before")}
+                row |= {"error": row["error"] / size, "unit": "" if is_number else scale["unit"]}
+        return pd.DataFrame(rows)
 
-    def to_text(self, width: int = 110) -> str:
+    def to_text(self, width: int = 110, *, units: str | None = None) -> str:
         """What `unitops fit` prints, in lines of at most `width` characters.
 
         Parameters
         ----------
         width : int, default 110
+        units : "metric", "SI" or "US", optional
+            By default each measurement is in the unit of its data, and the rest is metric.
         """
-        return as_text(self.tables(), self.warnings, width)
+        with shown_in(units):
+            return as_text(self.tables(), self.warnings, width)
 
     def own_plots(self) -> dict[str, Plot]:
         """A parity plot for each measured figure, by its path."""
         from flowsheets.calibration.parity import parity_plot
 
         return {
-            path: parity_plot(path, each["shown_in"]["unit"], self._shown(path))
-            for path, each in list(self.measurements.items())[:_MOST_PLOTS]
+            path: parity_plot(path, self._scale(path)["unit"], self._shown(path))
+            for path in list(self.measurements)[:_MOST_PLOTS]
         }
 
-    def plot(self, which: str | Sequence[str] | None = None, *, ax: Any = None) -> Any:
+    def plot(
+        self, which: str | Sequence[str] | None = None, *, ax: Any = None, units: str | None = None
+    ) -> Any:
         """A matplotlib Figure of the parity plots.
 
         Parameters
@@ -178,10 +220,13 @@ class FitResult:
             The measured paths to plot. By default, the first twelve.
         ax : matplotlib Axes, optional
             To draw one plot on.
+        units : "metric", "SI" or "US", optional
+            By default each measurement is in the unit of its data, and the rest is metric.
         """
         from unitops.plots.selection import draw
 
-        return draw(self.own_plots(), which, ax)
+        with shown_in(units):
+            return draw(self.own_plots(), which, ax)
 
     def write_case(self, path: FilePath) -> None:
         """Write the case that was loaded, with the fitted values in it and its comments kept.

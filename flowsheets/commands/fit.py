@@ -16,6 +16,7 @@ from flowsheets.commands.common import (
     Case,
     Changes,
     Example,
+    Units,
     check_output_file,
     check_plot_file,
     open_case,
@@ -63,6 +64,7 @@ def command(
         str | None,
         typer.Option(metavar="FILE.html", help="Also write the calibrated case's report, with the fit."),
     ] = None,
+    units: Units = None,
 ) -> None:
     """Fit inputs of a case to measured runs, and write the calibrated case.
 
@@ -71,9 +73,9 @@ def command(
     """
     if example is not None and data is None:
         case, data = None, case
-    with reporting(case or example):
+    with reporting(case or example, units):
         flowsheet = open_case(case, example, changes)
-    with reporting():
+    with reporting(units=units):
         source = flowsheet.source
         named = flowsheet.fit.data if isinstance(flowsheet.fit.data, str) and source else None
         in_use = [case, data, named and source and os.path.join(source.folder or "", named)]

@@ -13,6 +13,7 @@ from flowsheets.commands.common import (
     Case,
     Changes,
     Example,
+    Units,
     check_plot_file,
     open_case,
     reporting,
@@ -23,6 +24,7 @@ from flowsheets.files.documents import FORMAT
 from flowsheets.flowsheet import Flowsheet
 from thermo_adapters.errors import InputError, SolveError
 from thermo_adapters.tables import printable
+from thermo_adapters.units_of_measure.messages import restated_all
 from unitops import Column, describe_mixture
 from unitops.tables import as_text
 
@@ -49,19 +51,21 @@ def command(
         bool, typer.Option(help="With --plot, solve the case and put its columns on the ternary diagrams.")
     ] = True,
     as_json: AsJson = False,
+    units: Units = None,
 ) -> None:
     """Show each pair's source, azeotrope, miscibility and doubts, and draw its diagrams."""
-    with reporting(case or example):
+    with reporting(case or example, units):
         flowsheet = open_case(case, example, changes)
         if plot is not None:
             check_plot_file(plot, [case])
         columns = [unit.pressure for unit in flowsheet.units.values() if isinstance(unit, Column)]
         P = pressure or [*columns, *(stream.P for stream in flowsheet.streams.values())][0]
         survey = describe_mixture(flowsheet.system, P=P, T=temperature, components=components or None)
+        warnings = restated_all(lambda: survey.warnings, flowsheet)
         if as_json:
-            typer.echo(json.dumps({"format": FORMAT, **survey.to_dict()}, indent=1))
+            typer.echo(json.dumps({"format": FORMAT, **survey.to_dict(), "warnings": warnings}, indent=1))
         else:
-            typer.echo(as_text(survey.tables(), survey.warnings, terminal_width()))
+            typer.echo(as_text(survey.tables(), warnings, terminal_width()))
         if plot is not None:
             if not survey.own_plots():
                 raise InputError("--plot needs two liquids, but every pair here has a gas or a salt.")
@@ -77,6 +81,6 @@ def _solved_columns(flowsheet: Flowsheet) -> dict[str, Any]:
     try:
         units = flowsheet.solve().units
     except SolveError as error:
-        typer.echo(printable(f"No column is drawn, as the case was not solved. {error.brief}"), err=True)
+        typer.echo(printable(f"No column is drawn, as the case was not solved. {error}"), err=True)
         return {}
     return {name: units[name] for name, unit in flowsheet.units.items() if isinstance(unit, Column)}

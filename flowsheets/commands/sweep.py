@@ -13,6 +13,7 @@ from flowsheets.commands.common import (
     Case,
     Changes,
     Example,
+    Units,
     check_plot_file,
     open_case,
     reporting,
@@ -58,6 +59,7 @@ def command(
         bool, typer.Option("--overwrite", help="Start afresh, and replace the table.")
     ] = False,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Solve failed points again.")] = False,
+    units: Units = None,
 ) -> None:
     """Solve a case over a grid of inputs or a table of cases.
 
@@ -65,9 +67,9 @@ def command(
     The exit status is 0 if any point solved.
     """
 
-    with reporting(case or example):
+    with reporting(case or example, units):
         flowsheet = open_case(case, example, changes)
-    with reporting():
+    with reporting(units=units):
         if not vary and cases is None:
             raise InputError("Give --vary PATH=VALUES or --cases FILE.csv, to say what changes.")
         study = Sweep(flowsheet, _read_grid(vary or ()), cases, outputs)

@@ -10,58 +10,21 @@ from typing import NamedTuple
 
 from flowsheets.files.csv_files import csv_text
 from thermo_adapters.tables import Cell, Table, format_cell
+from thermo_adapters.units_of_measure.quantities import from_si, to_si
+from thermo_adapters.units_of_measure.systems import chosen_system
+from unitops.labels import words
 from unitops.plots.chart import unit_text
 
 _MOST_COLUMNS = 7
-_WORDS = {
-    **{word: word.upper() for word in ("ntu", "htu", "hetp")},
-    **{word: word.capitalize() for word in ("murphree", "peclet", "hatta", "reynolds", "sauter", "krishna")},
-    **{"kla": "kLa", "kl": "kL", "vapor": "vapour"},
-}
-_KEYS = {
-    "T": "Temperature",
-    "P": "Pressure",
-    "L": "Liquid flow",
-    "V": "Vapour flow",
-    "T_liquid": "Liquid temperature",
-    "T_vapor": "Vapour temperature",
-    "T_interface": "Interface temperature",
-    "k_continuous": "Continuous film coefficient",
-    "k_dispersed": "Dispersed film coefficient",
-    "k_vapor": "Vapour film coefficient",
-    "k_liquid": "Liquid film coefficient",
-    "count": "Number of trays or stages",
-    "rates": "Transfer rate",
-    "murphree": "Murphree efficiency",
-    "peclet": "Peclet number",
-    "reynolds": "Reynolds number",
-    "hatta": "Hatta number",
-    "specs": "Specification",
-    "feeds": "Feed position",
-    "side_draws": "Side draw",
-    "stage_duties": "Duty at",
-    "intercoolers": "Intercooler at",
-    "intercooler_duties": "Intercooler duty at",
-    "L_light": "Light liquid",
-    "L_heavy": "Heavy liquid",
-    "x_light": "In the light liquid",
-    "x_heavy": "In the heavy liquid",
-    "pumparounds": "Pumparound",
-    "pumparound_duties": "Duty of pumparound",
-    "pumparound_draw_temperatures": "Draw temperature of",
-    "pumparound_return_temperatures": "Return temperature of",
-    "ntu_by_phase": "Overall NTU, on",
-    "htu_by_phase": "Overall HTU, on",
-    "pH": "pH",
-    "properties": "Measured",
-    "factors": "Factor on",
-}
 _SMALL = {"kW": "W", "m³": "L", "kmol/h": "mol/h", "m³/h": "L/h", "kPa": "Pa", "kg/h": "g/h"}
 """The unit a thousand times smaller, for laboratory figures."""
-_OF_FIELDS = ("specs", "properties", "factors", "packing", "impeller", "baffles", "broth", "reaction")
-"""Tables whose keys are ours. Any other key after a dot is a user's name, and is left as it is."""
+_LEAST_PSI = 0.1
+"""A smaller drop is given in inches of water."""
 _UNIT = re.compile(r"(.*) \(((?:[^()]|\([^()]*\))*)\)", re.DOTALL)
-_UNIT_WORDS = re.compile(r"(?:°C|°|K|k?Pa|k?W|rpm|k?mol|kg|m?N|mPa|m?m|s|h|J|rad|%|[\d/() .-])+")
+_UNIT_WORDS = re.compile(
+    r"(?:°[CF]?|K|k?Pa|k?W|rpm|k?mol|kg|m?N|mPa|min|m?m|s|h|J|rad|%|[\d/() .-]"
+    r"|psia?|inH2O|lbf?|ft|in|MMBtu|Btu|hp|kgal|gpm|cP|dyn|cm)+"
+)
 
 
 class GridRow(NamedTuple):
@@ -107,25 +70,10 @@ def worded(label: str) -> tuple[str, str]:
     """A key in words, and its unit.
 
     >>> worded("specs.top_rate (kmol/h)"), worded("ntu_overall.my_name"), worded("sections[0].height (m)")
-    (('Specification: top rate', 'kmol/h'), ('NTU overall: my_name', ''), ('Section 1: height', 'm'))
+    (('Specification: top rate', 'kmol/h'), ('Overall NTU: my_name', ''), ('Section 1: height', 'm'))
     """
     path, unit = split_unit(label)
-    key, _, rest = path.partition(".")
-    if section := re.fullmatch(r"(section|impeller)s\[(\d+)\]", key):
-        return f"{section[1].capitalize()} {int(section[2]) + 1}: {_spaced(rest)}", unit
-    if outlet := re.fullmatch(r"outlets\.(.+?)\.(T|P|flows?|mole_fractions|mass_fractions)(?:\.(.+))?", path):
-        what = _KEYS.get(outlet[2], _spaced(outlet[2]).removesuffix("s")).lower()
-        return f"Outlet {outlet[1]}: {what}" + (f" of {outlet[3]}" if outlet[3] else ""), unit
-    if key in _OF_FIELDS:
-        field, _, name = rest.partition(".")
-        rest = ", ".join(filter(None, (_spaced(field), name)))
-    words = _KEYS.get(key) or _spaced(key)
-    words = words if words[:2] in ("kL", "pH", "vv") else words[:1].upper() + words[1:]
-    return f"{words}: {rest}" if rest else words, unit
-
-
-def _spaced(key: str) -> str:
-    return " ".join(_WORDS.get(word, word) for word in key.split("_"))
+    return words(path), unit
 
 
 def rescaled(unit: str, cells: Sequence[Cell]) -> tuple[str, list[Cell]]:
@@ -136,7 +84,11 @@ def rescaled(unit: str, cells: Sequence[Cell]) -> tuple[str, list[Cell]]:
     """
     largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0.0)
     factor = 1.0
-    if unit == "mol/(m³ s)":
+    if chosen_system() == "SI":
+        return unit, list(cells)
+    if unit == "psi" and 0 < largest < _LEAST_PSI:
+        unit, factor = unit_text("inH2O"), from_si(to_si("1 psi", "Pa"), "inH2O")
+    elif unit == "mol/(m³ s)":
         unit, factor = "mol/(m³ h)", 3600.0
     elif unit in _SMALL and 0 < largest < 0.1:
         unit, factor = _SMALL[unit], 1000.0

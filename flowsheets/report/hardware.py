@@ -74,7 +74,8 @@ def _table(title: str, given: Any, unit: Any, figures: Mapping[str, Any], found:
             continue
         was = before[path].value if path in before else None
         (value, was), shown = shown_in_engineering(path, si, [value, was])
-        if was != value and not isinstance(value, str) and basis in ("given", "default"):
+        is_chosen = basis == "given" and path in before and before[path].basis == "default"
+        if (was != value or is_chosen) and not isinstance(value, str) and basis in ("given", "default"):
             basis = (
                 "sized"
                 if was is None or before[path].basis == "default"

@@ -19,9 +19,12 @@ from flowsheets.report.grids import Grid, grid, split_unit, worded
 from flowsheets.report.sheets import Drawn, data_sheet
 from flowsheets.report.subject import as_flowsheet
 from flowsheets.report.svg import inline_svg, page_style
-from flowsheets.result import FlowsheetResult, ratios_table
+from flowsheets.result import FlowsheetResult
 from flowsheets.studies import total_cost_table
+from flowsheets.tables import ratios_table
 from thermo_adapters.tables import Cell, Table, printable
+from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.systems import by_system
 from unitops.plots.chart import picture
 
 _COMPONENT_GROUPS = ("Component flows", "Mole fractions", "Mass fractions")
@@ -55,7 +58,8 @@ def report_html(subject: object, title: str | None = None, case: str = "") -> st
         date=datetime.date.today().isoformat(),
         versions={name: _version(name) for name in ("rate-unitops", "thermo", "chemicals", "fluids")},
         thermo=data["thermo"],
-        warnings=data["warnings"],
+        warnings=[restated(each) for each in data["warnings"]],
+        system_of_units=by_system(metric="Metric", SI="SI", US="US customary"),
         drawings=drawings,
         has_recycles=bool(result.flowsheet.tears),
         streams=_streams(result),
@@ -76,7 +80,7 @@ def _calibration(fitted: FitResult) -> dict[str, Any]:
         for number, plot in enumerate(fitted.own_plots().values())
     ]
     grids = [grid(table, f"fit-{number}") for number, table in enumerate(fitted.tables(), 1)]
-    return {"warnings": fitted.warnings, "plots": plots, "grids": grids}
+    return {"warnings": [restated(each) for each in fitted.warnings], "plots": plots, "grids": grids}
 
 
 def _as_text(value: Any) -> Any:

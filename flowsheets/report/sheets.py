@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
 import unitops
-from flowsheets.model.unit_contract import outlets_of
+from flowsheets.model.unit_contract import outlets_of, warnings_of
 from flowsheets.report.grids import Grid, grid, rescaled, split_unit, worded
 from flowsheets.report.hardware import hardware_tables
 from flowsheets.report.svg import inline_svg
 from flowsheets.result import FlowsheetResult
 from flowsheets.studies import study_tables
+from thermo_adapters.cautions import ranked
 from thermo_adapters.tables import Cell, Table, format_cell, stream_table
+from thermo_adapters.units_of_measure.messages import restated, restated_all
+from thermo_adapters.units_of_measure.systems import chosen_system
 from unitops.column.results.types import StagedResult
 from unitops.figures import UnitFigures, contactor_plots
 from unitops.mixture.key_pair import key_pair
 from unitops.mixture.survey import describe_mixture
 from unitops.plots.chart import Plot, picture
 from unitops.plots.stage_axis import StageAxis
+from unitops.relevance import meaningful
 from unitops.tables import named_tables
 
 _HEADLINES = (
@@ -31,14 +35,6 @@ _HEADLINES = (
 )
 _MOST_HEADLINES = 5
 _OXYGEN_GRAMS_PER_MOLE = 31.999
-_ONLY_IF_ANY = (
-    "generation",
-    "reaction_heat",
-    "absorption_heat",
-    "accumulation",
-    "enthalpy_accumulation",
-    "hatta",
-)
 _PER_STAGE = ("pressure_drop", "area", "murphree", "ntu_overall")
 _MOST_STAGE_ROWS = 40
 _STAGE_COLUMNS = ("T_liquid", "T_vapor", "P", "L", "V", "flood_fraction")
@@ -67,15 +63,20 @@ class Sheet(NamedTuple):
     plots: list[Drawn]
     stages: list[Grid]
     uncertainty: Any
+    band_warnings: list[str]
     bands: list[Grid]
 
 
 def data_sheet(result: FlowsheetResult, name: str, data: Mapping[str, Any], stem: str) -> Sheet:
     """The sheet of the unit `name`, whose JSON data is `data`. Its CSV files' names start with `stem`."""
     solved = result.units[name]
-    tables = named_tables(name, data, data["units_of_measure"])
+    # In a user's own unit, "L" need not be a liquid flow, so its keys stay as they were written.
+    is_ours = any(
+        vars(unitops).get(kind.__name__) is kind for kind in type(result.flowsheet.units[name]).mro()
+    )
+    tables = named_tables(name, meaningful(data) if is_ours else data, data["units_of_measure"])
     figures, components = (
-        Table(title, tables[key].header, [row for row in tables[key].rows if _tells_something(row)])
+        Table(title, tables[key].header, [row for row in tables[key].rows if _key(row) != "iterations"])
         for key, title in (("figures", "Results"), ("components", "By component"))
     )
     details = {
@@ -86,24 +87,14 @@ def data_sheet(result: FlowsheetResult, name: str, data: Mapping[str, Any], stem
     plots = contactor_plots(solved) | result.study_plots(name)
     if plots and (pair := _key_pair(solved)):
         details["key-pair"], plots = pair[0], plots | pair[1]
-    # In a user's own unit, "L" need not be a liquid flow, so its keys stay as they were written.
-    is_ours = any(
-        vars(unitops).get(kind.__name__) is kind for kind in type(result.flowsheet.units[name]).mro()
-    )
     keys = worded if is_ours else split_unit
-    warnings = [
-        *data["warnings"],
-        *(each for kind in result.studies[name] for each in data[kind]["warnings"]),
-    ]
     uncertainty = result.uncertainty.get(name)
     return Sheet(
         name=name,
         kind=data["type"],
         conditions=grid(_conditions(result, name), None, keys=worded),
         headlines=_headlines(figures, data) if plots else [],
-        warnings=[
-            each for each in dict.fromkeys(warnings) if each not in result.flowsheet.system.data_warnings
-        ],
+        warnings=_restated(result, lambda: _own_warnings(result, name)),
         hardware=[grid(table, f"{stem}-hardware", keys=keys) for table in hardware_tables(result, name)],
         figures=grid(figures, f"{stem}-figures", keys=keys),
         components=grid(components, f"{stem}-components", keys=keys),
@@ -114,11 +105,24 @@ def data_sheet(result: FlowsheetResult, name: str, data: Mapping[str, Any], stem
         ],
         stages=list(_stage_grids(solved, tables["profiles"], f"{stem}-profiles")),
         uncertainty=uncertainty,
+        band_warnings=_restated(result, lambda: uncertainty.warnings if uncertainty else []),
         bands=[
             grid(table, f"{stem}-uncertainty", keys=worded)
             for table in (uncertainty.tables() if uncertainty else ())
         ],
     )
+
+
+def _own_warnings(result: FlowsheetResult, name: str) -> list[str]:
+    """Those of a unit and of its studies, ranked. The mixture's are given once, for the whole flowsheet."""
+    messages = list(warnings_of(result.units[name]))
+    for kind, study in result.studies[name].items():
+        messages += study["warnings"] if kind == "cost" else study.warnings
+    return ranked(each for each in messages if each not in result.flowsheet.system.data_warnings)
+
+
+def _restated(result: FlowsheetResult, collect: Callable[[], Iterable[str]]) -> list[str]:
+    return [restated(each) for each in restated_all(collect, result.flowsheet)]
 
 
 def _key_pair(solved: Any) -> tuple[Table, dict[str, Plot]] | None:
@@ -135,17 +139,12 @@ def _key_pair(solved: Any) -> tuple[Table, dict[str, Plot]] | None:
     )
     pairs = survey.tables()[-1]
     rows: list[list[Cell]] = [[*entry] for entry in zip(pairs.header, pairs.rows[0], strict=True)]
-    rows += [["doubt", doubt] for doubt in survey.pairs[0]["doubts"]]
+    rows += [["doubt", restated(doubt)] for doubt in survey.pairs[0]["doubts"]]
     return Table("Key pair, in mol% of the first", ["item", "value"], rows), survey.own_plots()
 
 
 def _key(row: Sequence[Cell]) -> str:
     return re.split(r"[ .]", str(row[0]))[0]
-
-
-def _tells_something(row: Sequence[Cell]) -> bool:
-    """The solver's effort, and the terms of a reaction where there is none, are left to the CSV files."""
-    return _key(row) != "iterations" and (_key(row) not in _ONLY_IF_ANY or any(row[1:]))
 
 
 def _conditions(result: FlowsheetResult, name: str) -> Table:
@@ -174,7 +173,9 @@ def _headlines(figures: Table, data: Mapping[str, Any]) -> list[tuple[str, str, 
     rows = {_key(row): row for row in figures.rows}
     found: list[tuple[str, Cell, str]] = []
     removal = {name: share for name, share in (data.get("removal") or {}).items() if share and share > 0.05}
-    if data.get("dissolved_oxygen"):
+    if data.get("dissolved_oxygen") and chosen_system() == "SI":
+        found.append(("Dissolved oxygen", data["dissolved_oxygen"], "mol/m³"))
+    elif data.get("dissolved_oxygen"):
         found.append(("Dissolved oxygen", data["dissolved_oxygen"] * _OXYGEN_GRAMS_PER_MOLE, "mg/L"))
     elif removal:
         name = max(removal, key=removal.__getitem__)

@@ -12,6 +12,7 @@ from flowsheets.model.unit_contract import outlets_of, source_of
 from flowsheets.report.hardware import shown_in_engineering
 from flowsheets.result import FlowsheetResult
 from thermo_adapters.tables import Cell, Table, engineering, format_cell, labelled, stream_table
+from thermo_adapters.units_of_measure.systems import shown_unit
 from unitops.paths import flatten, path_text
 
 STATE_ROWS = 7
@@ -32,7 +33,7 @@ def streams_table(result: FlowsheetResult) -> Table:
     ]
     shares = [stream.mass_fractions if stream.flow > 0 else {} for stream in streams.values()]
     rows += [
-        [labelled(name, "kg/kg"), *(each.get(name) for each in shares)]
+        [labelled(name, shown_unit(name, "kg/kg")), *(each.get(name) for each in shares)]
         for name in result.flowsheet.system.names
     ]
     return Table("Stream table", ["stream", *streams], [*rows, *table.rows[chemistry:]])
@@ -76,7 +77,7 @@ def targets_table(result: FlowsheetResult) -> Table:
             path, given = flatten(request.target)[0]
             reached, si = result.figure([*above, *path])
             cells, shown = engineering(
-                str(path[-1]), si, [result.target_in_si([*above, *path], given), reached]
+                path_text(path), si, [result.target_in_si([*above, *path], given), reached]
             )
             aim = [labelled(path_text(path).removeprefix("units."), shown), *cells]
             if isinstance(given, str):

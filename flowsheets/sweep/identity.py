@@ -33,7 +33,9 @@ _PLAIN = (str, bytes, int, float, complex, type(None))
 _CONSTANT = (*_PLAIN, tuple, list, dict, np.ndarray, FunctionType, Description)
 
 
-def mark_of(flowsheet: Flowsheet, points: Points, outputs: tuple[Output, ...]) -> str:
+def mark_of(
+    flowsheet: Flowsheet, points: Points, outputs: tuple[Output, ...], system: str | None = None
+) -> str:
     """Covers the release, the flowsheet with the code of the user's own parts, the points and the outputs."""
     from importlib import metadata
 
@@ -42,7 +44,8 @@ def mark_of(flowsheet: Flowsheet, points: Points, outputs: tuple[Output, ...]) -
         release = metadata.version(DISTRIBUTION)
     case = {key: value for key, value in vars(flowsheet).items() if key not in _LEFT_OUT}
     columns = [(column.path, column.values) for column in points.columns]
-    return "s" + _Digests().of([release, case, flowsheet.inlets, columns, len(points), outputs], 0)[:12]
+    shown = [outputs, *([system] if system in ("SI", "US") else [])]
+    return "s" + _Digests().of([release, case, flowsheet.inlets, columns, len(points), *shown], 0)[:12]
 
 
 class _Digests:

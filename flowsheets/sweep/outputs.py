@@ -17,6 +17,7 @@ from thermo_adapters.errors import InputError
 from thermo_adapters.tables import engineering, labelled
 from thermo_adapters.units_of_measure.expressions import parse_unit
 from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.column.design.limits import nearest_limits
 from unitops.column.results.types import StagedResult
 from unitops.description import split_path
@@ -183,11 +184,13 @@ def _shown(
 
 
 def _in_engineering_units(path: str, figure: Figure) -> tuple[str, float | None]:
+    """In metric, wherever the point is solved. The table converts it to any other system."""
     # A column has one unit, so a length cannot turn to mm by its size as it does in a single result.
     if figure.unit == "m":
         is_small = "sauter" in path or "bubble" in path
         return labelled(path, "mm" if is_small else "m"), _rounded(figure.value * (1000 if is_small else 1))
-    (value,), unit = engineering(path, figure.unit, [figure.value])
+    with shown_in("metric"):
+        (value,), unit = engineering(path, figure.unit, [figure.value])
     return labelled(path, unit), _rounded(float(value or 0))
 
 

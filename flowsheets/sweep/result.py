@@ -13,14 +13,15 @@ import numpy as np
 
 from flowsheets.files import FilePath
 from flowsheets.files.csv_files import write_csv
+from flowsheets.sweep.headings import Heading, has_own_unit
 from flowsheets.sweep.outputs import OUTSIDE_WINDOW, Output, main_outputs
 from flowsheets.sweep.points import Points
 from flowsheets.sweep.solver import SOLVED, STATUSES, Outcome
 from thermo_adapters.arrays import Array
 from thermo_adapters.errors import InputError, choose
 from thermo_adapters.tables import Cell, Table, printable
-from thermo_adapters.units_of_measure.expressions import parse_unit
-from thermo_adapters.units_of_measure.quantities import from_si
+from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.systems import chosen_system, figure_in, shown_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,14 +40,17 @@ class SweepRow(NamedTuple):
 class Rows:
     """The points finished so far. The output columns are those that any of them has."""
 
-    def __init__(self, points: Points, mark: str) -> None:
-        self.points, self.mark = points, mark
+    def __init__(
+        self, points: Points, mark: str, asked: tuple[Output, ...] = (), system: str | None = None
+    ) -> None:
+        self.points, self.mark, self.asked, self.system = points, mark, asked, system
         self.inputs = [column.heading for column in points.columns]
         self.outputs: list[str] = []
         self.done: dict[int, SweepRow] = {}
         self._texts: dict[str, str] = {}
 
     def add(self, outcome: Outcome) -> None:
+        outcome = self._in_system(outcome, self.system) if self.system else outcome
         known = {*self.inputs, *self.outputs}
         self.outputs += [heading for heading in outcome.figures if heading not in known]
         figures = np.array([outcome.figures.get(heading) for heading in self.outputs], dtype=float)
@@ -55,6 +59,21 @@ class Rows:
             self._texts.setdefault(text, text) for text in (outcome.status, outcome.reason, outcome.warnings)
         )
         self.done[outcome.point] = SweepRow(status, figures, reason, warnings)
+
+    def _in_system(self, outcome: Outcome, system: str) -> Outcome:
+        figures = {}
+        for text, number in outcome.figures.items():
+            old, new = self.headings(text, system, is_metric=True)
+            figures[text if old == new else new.text] = old.converted(number, new)
+        with shown_in(system):
+            warnings = " | ".join(map(restated, outcome.warnings.split(" | ")))
+            return outcome._replace(figures=figures, reason=restated(outcome.reason), warnings=warnings)
+
+    def headings(self, text: str, system: str, *, is_metric: bool) -> tuple[Heading, Heading]:
+        """A column's heading as it is, and in `system`."""
+        is_input = text in self.inputs
+        old = Heading.of(text, is_metric=is_metric and not is_input)
+        return old, old if not is_input and has_own_unit(text, self.asked) else old.in_system(system)
 
     @property
     def header(self) -> list[str]:
@@ -99,28 +118,37 @@ class SweepResult:
         """The reason for each failed point, by its number. The first point is 1."""
         return {at + 1: row.reason for at, row in sorted(self._rows.done.items()) if row.status != SOLVED}
 
-    def values(self, path: str) -> Array:
-        """One input or output at every point, in SI. It is nan where the table is blank.
+    def values(self, path: str, unit: str | None = None) -> Array:
+        """One input or output at every point. It is nan where the table is blank.
 
         Parameters
         ----------
         path : str
             As in its heading, without the unit.
+        unit : str, optional
+            Any unit of its kind, such as `"degF"`. By default, SI.
         """
         heading = self._heading(path, [*self._rows.inputs, *self._rows.outputs])
         cells = self._column(heading)
         numbers = np.array([cell if isinstance(cell, int | float) else None for cell in cells], dtype=float)
         if any(isinstance(cell, str) for cell in cells) and np.isnan(numbers).all():
             raise InputError("holds text, not numbers. Read it from to_pandas().", heading)
-        if not (unit := Output.of(heading).unit):
-            return numbers
-        zero = parse_unit(unit).zero
-        return np.asarray(numbers * (1e6 / from_si(zero + 1e6, unit)) + zero)
+        column = Heading.of(heading, is_metric=self._is_metric(heading))
+        return np.asarray(figure_in(column.to_si(numbers), column.si, unit, name=column.path))
 
-    def to_pandas(self) -> Any:
-        """A DataFrame indexed by point, in the units of its headings."""
-        table = Table("Sweep", self._rows.header[:-1], [row[:-1] for row in self._rows])
-        return table.to_pandas().astype(dict.fromkeys(self._rows.outputs, float))
+    def to_pandas(self, *, units: str | None = None) -> Any:
+        """A DataFrame indexed by point, in the units of its headings.
+
+        Parameters
+        ----------
+        units : "metric", "SI" or "US", optional
+            For the inputs too. By default each column is as the sweep's file has it.
+        """
+        with shown_in(units):
+            header = [self._shown(heading, ())[0] for heading in self._rows.header]
+            table = self._table("Sweep", range(len(header) - 1), list(self._rows))
+        first = len(self._rows.inputs) + 2
+        return table.to_pandas().astype(dict.fromkeys(header[first : first + len(self._rows.outputs)], float))
 
     def to_csv(self, path: FilePath) -> None:
         """Write the table, as a sweep with `file=` does.
@@ -131,7 +159,7 @@ class SweepResult:
         """
         write_csv(path, self._rows.header, self._rows)
 
-    def plot(self, outputs: str | Iterable[str] | None = None) -> Figure:
+    def plot(self, outputs: str | Iterable[str] | None = None, *, units: str | None = None) -> Figure:
         """A matplotlib Figure of outputs against the inputs, with failed points marked.
 
         A point outside a column's operating window is ringed.
@@ -140,6 +168,8 @@ class SweepResult:
         ----------
         outputs : str or list of str, optional
             Their paths. By default, the main ones.
+        units : "metric", "SI" or "US", optional
+            For the inputs too. By default each column is as the sweep's file has it.
         """
         from flowsheets.sweep.plot import MOST_PLOTTED, draw
 
@@ -149,23 +179,29 @@ class SweepResult:
             paths = [outputs] if isinstance(outputs, str) else outputs
             headings = [self._heading(path, self._rows.outputs) for path in paths]
         columns = self._rows.points.columns
+        with shown_in(units):
+            inputs = dict(self._shown(c.heading, self._column(c.heading)) for c in columns if not c.is_label)
+            figures = dict(self._shown(heading, self._column(heading)) for heading in headings)
         return draw(
-            inputs={c.heading: self._column(c.heading) for c in columns if not c.is_label},
+            inputs=inputs,
             names=next((self._column(c.heading) for c in columns if c.is_label), None),
-            outputs={heading: np.array(self._column(heading), dtype=float) for heading in headings},
+            outputs={heading: np.array(cells, dtype=float) for heading, cells in figures.items()},
             failed=np.array(self.statuses) != SOLVED,
             outside=self.values(OUTSIDE_WINDOW) > 0 if OUTSIDE_WINDOW in self._rows.outputs else None,
         )
 
-    def to_text(self, width: int = 110) -> str:
+    def to_text(self, width: int = 110, *, units: str | None = None) -> str:
         """What `unitops sweep` prints: the first rows, the commonest reasons and warnings, and a count.
 
         Parameters
         ----------
         width : int, default 110
             In characters.
+        units : "metric", "SI" or "US", optional
+            For the inputs too. By default each column is as the sweep's file has it.
         """
-        return "\n\n".join([self._first_rows().to_text(width), "\n".join(map(printable, self._notes()))])
+        with shown_in(units):
+            return "\n\n".join([self._first_rows().to_text(width), "\n".join(map(printable, self._notes()))])
 
     def __str__(self) -> str:
         return self.to_text()
@@ -178,6 +214,26 @@ class SweepResult:
 
         notes = "".join(f"<p>{html.escape(printable(note))}</p>" for note in self._notes())
         return self._first_rows().to_html() + notes
+
+    def _is_metric(self, heading: str) -> bool:
+        rows = self._rows
+        is_ours = heading in rows.outputs and not has_own_unit(heading, rows.asked)
+        return is_ours and rows.system in (None, "metric")
+
+    def _shown(self, heading: str, cells: Iterable[Cell]) -> tuple[str, list[Cell]]:
+        """A column in the system of units in force, if one is."""
+        if (system := chosen_system()) is None:
+            return heading, list(cells)
+        if heading in ("reason", "warnings"):
+            return heading, [" | ".join(map(restated, str(cell).split(" | "))) for cell in cells]
+        old, new = self._rows.headings(heading, system, is_metric=self._is_metric(heading))
+        return heading if old == new else new.text, [old.converted(cell, new) for cell in cells]
+
+    def _table(self, title: str, kept: Iterable[int], rows: list[list[Cell]]) -> Table:
+        header = self._rows.header
+        columns = [self._shown(header[index], (row[index] for row in rows)) for index in kept]
+        cells = zip(*(column for _, column in columns), strict=True)
+        return Table(title, [heading for heading, _ in columns], list(map(list, cells)))
 
     def _column(self, heading: str) -> list[Cell]:
         rows, points = self._rows, sorted(self._rows.done)
@@ -207,19 +263,22 @@ class SweepResult:
     def _first_rows(self) -> Table:
         header, outputs = self._rows.header, self._main_outputs()
         kept = [*range(len(self._rows.inputs) + 2), *map(header.index, outputs)]
-        rows = [[row[index] for index in kept] for row in islice(self._rows, _ROWS_SHOWN)]
+        rows = list(islice(self._rows, _ROWS_SHOWN))
         title = "Sweep"
         if len(rows) < len(self):
             title += f", the first {len(rows)} of {len(self)} points"
         if len(outputs) < len(self._rows.outputs):
             title += f", {len(outputs)} of {len(self._rows.outputs)} outputs"
-        return Table(title, [header[index] for index in kept], rows)
+        return self._table(title, kept, rows)
 
     def _notes(self) -> Iterator[str]:
         rows = sorted(self._rows.done.items())
-        reasons = [(at, f"{row.status}: {row.reason}") for at, row in rows if row.status != SOLVED]
+        reasons = [(at, f"{row.status}: {restated(row.reason)}") for at, row in rows if row.status != SOLVED]
         warnings = [
-            (at, f"warning: {text}") for at, row in rows for text in row.warnings.split(" | ") if text
+            (at, f"warning: {restated(text)}")
+            for at, row in rows
+            for text in row.warnings.split(" | ")
+            if text
         ]
         for kind, notes in (("warnings", warnings), ("reasons", reasons)):
             counts, first = Counter(text for _, text in notes), {text: at for at, text in reversed(notes)}

@@ -20,6 +20,7 @@ from flowsheets.sweep.points import Points
 from flowsheets.sweep.result import Rows, SweepResult
 from flowsheets.sweep.solver import SOLVED, Outcome, PointSolver
 from thermo_adapters.errors import InputError
+from thermo_adapters.units_of_measure.systems import chosen_system, shown_in
 
 MOST_WORKERS = 256
 
@@ -36,6 +37,7 @@ def run_sweep(
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = True,
+    units: str | None = None,
 ) -> SweepResult:
     """Solve a flowsheet at many values of its inputs. A point that fails is a row with its reason.
 
@@ -58,8 +60,11 @@ def run_sweep(
         To solve on instead.
     progress : bool, default True
         Whether a terminal or a notebook shows a progress bar.
+    units : "metric", "SI" or "US", optional
+        Of the messages, and of the outputs that name no unit. By default those outputs are metric.
     """
-    sweep = Sweep(flowsheet, grid, cases, outputs)
+    with shown_in(units):
+        sweep = Sweep(flowsheet, grid, cases, outputs)
     return sweep.run(
         file,
         overwrite=overwrite,
@@ -87,7 +92,10 @@ class Sweep:
         self._flowsheet, self._outputs = flowsheet, read_outputs(outputs)
         self.points = Points(grid, cases)
         check_inputs(flowsheet, self.points)
-        self.rows = Rows(self.points, mark_of(flowsheet, self.points, self._outputs))
+        system = chosen_system()
+        self.rows = Rows(
+            self.points, mark_of(flowsheet, self.points, self._outputs, system), self._outputs, system
+        )
 
     def run(
         self,

@@ -77,13 +77,14 @@ _US_BY_NAME = [
     for unit, words, shown in (
         ("W", "power|dissipation|shaft", "hp"),
         ("m", "spacing|weir_height|clear.?liquid|clearance|hole|sauter|bubble|nozzle|throat", "in"),
+        ("1/m", "factor", "1/ft"),
         ("m/s", r"(^|\W)(k_|kl\b|coefficient)", "ft/h"),
         ("m^3/s", "liquid|motive", "gpm"),
         ("m^3/s", "vapou?r", "ft^3/s"),
         ("m^3/s", "gas|suction|entrainment", "ft^3/min"),
     )
 ]
-_PRESSURE_DIFFERENCE = re.compile("pressure.(drop|rise)", re.IGNORECASE)
+_PRESSURE_DIFFERENCE = re.compile(r"pressure.(drop|rise)[^.]*$", re.IGNORECASE)
 _SMALL_LENGTH = 0.1
 """m. Less is shown in mm or in."""
 _LARGE_DUTY = 29307.0
@@ -120,6 +121,11 @@ def system_named(units: str | None) -> str | None:
 def chosen_system() -> str | None:
     """The system that `shown_in` has put in force, if any."""
     return _chosen.get()
+
+
+def by_system(*, metric: str, SI: str, US: str) -> str:
+    """The one of three units that belongs to the system in force."""
+    return {"SI": SI, "US": US}.get(_chosen.get() or "", metric)
 
 
 def as_measured(name: str, unit: str) -> str:

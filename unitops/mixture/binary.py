@@ -16,6 +16,7 @@ _DILUTE = 1e-4
 """The ends of a scan. An azeotrope nearer than this to a pure component is not found."""
 _SCAN_POINTS = 13
 _GAP_POINTS = 41
+_WIDEST_STEP, _MOST_HALVINGS = 0.06, 16
 _INSEPARABLE = 1e-3
 """ln(volatility) this near zero is a critical point or a pair of isomers, and no sign to go by."""
 
@@ -76,6 +77,21 @@ class Binary:
         for x in _spaced(count, low, high).tolist():
             with suppress(UnitopsError):
                 points.append(self.bubble_point(x))
+        return points
+
+    def whole_curve(self) -> list[BubblePoint]:
+        """The curve to draw: from one pure component to the other, and halved wherever its vapour leaps.
+
+        Water boils 30 K above a liquid with a trace of cyclohexane, so no fixed grid reaches that end.
+        """
+        points = self.curve()
+        points = [*self.curve(1, 0.0, 0.0), *points, *self.curve(1, 1.0, 1.0)] if points else []
+        for _ in range(_MOST_HALVINGS):
+            leaps = [(a, b) for a, b in pairwise(points) if abs(b.y - a.y) > _WIDEST_STEP]
+            middles = [each for a, b in leaps for each in self.curve(1, *[(a.x + b.x) / 2] * 2)]
+            if not middles:
+                break
+            points = sorted([*points, *middles])
         return points
 
     def azeotropes(self) -> list[Azeotrope]:

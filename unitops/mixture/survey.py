@@ -91,7 +91,7 @@ class MixtureSurvey(Figures):
 
 def _shown(unit: str, value: float) -> str:
     (cell,), shown = engineering("", unit, [value])
-    return f"{cell:.4g} {shown}"
+    return f"{format_cell(float(f'{cell:.4g}'))} {shown}"
 
 
 def _azeotropes(pair: dict[str, Any]) -> str:

@@ -10,7 +10,17 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from unitops.mixture.binary import Binary
-from unitops.plots.chart import GREY, INK, LIQUID_COLOR, Chart, Plot, in_engineering, series_style, short
+from unitops.plots.chart import (
+    GREY,
+    INK,
+    LIQUID_COLOR,
+    Chart,
+    Plot,
+    in_engineering,
+    quantity_text,
+    series_style,
+    short,
+)
 
 _CAPTION = "Where the other models part from the one in use, measured equilibria are worth having."
 
@@ -21,7 +31,7 @@ def binary_plots(binary: Binary, others: Mapping[str, Binary]) -> dict[str, Plot
     @cache
     def curves() -> dict[str, Array]:
         named = {f"{binary.system.model}, in use": binary, **others}
-        return {name: np.array(each.curve()).reshape(-1, 3).T for name, each in named.items()}
+        return {name: np.array(each.whole_curve()).reshape(-1, 3).T for name, each in named.items()}
 
     def draw(chart: Chart, *, with_temperature: bool) -> None:
         for index, (name, (x, y, T)) in enumerate(curves().items()):
@@ -46,7 +56,7 @@ def binary_plots(binary: Binary, others: Mapping[str, Binary]) -> dict[str, Plot
         chart.axes.set_xlim(0, 1)
 
     first, second = (short(name, 16) for name in binary.system.names)
-    pair, at = f"{first} / {second}", f"At {binary.P / 1e3:.4g} kPa."
+    pair, at = f"{first} / {second}", f"At {quantity_text(binary.P, 'Pa')}."
     return {
         "txy": Plot(f"T-x-y: {pair}", partial(draw, with_temperature=True), at),
         "xy": Plot(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -14,7 +15,8 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from thermo_adapters.arrays import Array
-from thermo_adapters.tables import engineering, printable
+from thermo_adapters.tables import engineering, format_cell, printable
+from thermo_adapters.units_of_measure.systems import by_system
 
 LIQUID_COLOR, VAPOR_COLOR, INK, GREY, LIMIT, SHADE = (
     "#0072b2",
@@ -72,7 +74,8 @@ def unit_text(unit: str) -> str:
     >>> unit_text("mol/(m^3*s)"), unit_text("m3/h")
     ('mol/(m³ s)', 'm³/h')
     """
-    return unit.replace("^", "").replace("*", " ").replace("m2", "m²").replace("m3", "m³").replace("N2", "N²")
+    plain = re.sub(r"\^(?!0\.)", "", unit).replace("*", " ").replace("H2O", "H₂O")
+    return re.sub(r"(m|N|ft|lbf)([23])", lambda found: found[1] + found[2].translate(_SUPERSCRIPTS), plain)
 
 
 def numbers(values: Any) -> Array:
@@ -86,6 +89,21 @@ def in_engineering(words: str, unit: str, values: Any) -> tuple[Array, str]:
     array = numbers(values)
     cells, shown = engineering(words, unit, array.ravel().tolist())
     return numbers(cells).reshape(array.shape), f"{words} ({unit_text(shown)})" if shown else words
+
+
+def quantity_text(value: float, unit: str) -> str:
+    """An SI value with its unit, as the tables show it, for a caption or a legend.
+
+    >>> quantity_text(101325.0, "Pa")
+    '101.3 kPa'
+    """
+    (cell,), shown = engineering("", unit, [float(value)])
+    return f"{format_cell(float(f'{cell:.4g}'))} {unit_text(shown)}"
+
+
+def height_unit() -> str:
+    """That of a bed's depth or HETP, however short the bed."""
+    return by_system(metric="m", SI="m", US="ft")
 
 
 def series_style(index: int) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.units_of_measure.quantities import from_si
 from unitops.plots.chart import (
     GREY,
     LIMIT,
@@ -18,6 +19,7 @@ from unitops.plots.chart import (
     Plot,
     component_series,
     fraction_limits,
+    height_unit,
     in_engineering,
     numbers,
 )
@@ -198,8 +200,11 @@ class _Profiles:
         chart.label(x="Murphree vapour efficiency (%)")
 
     def hetp(self, chart: Chart) -> None:
-        self._by_component(chart, self.profiles["hetp"], (0,))
-        chart.label(x="HETP (m)")
+        heights = {
+            name: from_si(numbers(each), height_unit()) for name, each in self.profiles["hetp"].items()
+        }
+        self._by_component(chart, heights, (0,))
+        chart.label(x=f"HETP ({height_unit()})")
 
     def resistance(self, chart: Chart) -> None:
         self._by_component(chart, self._percent("vapor_resistance_share"), (0, 100))

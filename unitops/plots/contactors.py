@@ -11,6 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
+from thermo_adapters.units_of_measure.quantities import from_si
+from thermo_adapters.units_of_measure.systems import by_system, shown_unit
 from unitops.gas_liquid.streams import Curve
 from unitops.plots.chart import (
     FONT_SIZE,
@@ -74,7 +76,8 @@ def saturation_plot(shares: Mapping[str, float]) -> Plot:
 
 def contact_volume_plots(profiles: Mapping[str, Any]) -> dict[str, Plot]:
     """The profiles along an ejector."""
-    along = 1e3 * numbers(profiles["volume"]), "Contact volume passed (L)"
+    unit = by_system(metric="L", SI="m^3", US="gal")
+    along = from_si(numbers(profiles["volume"]), unit), f"Contact volume passed ({unit_text(unit)})"
     plots = {
         "gas_composition": Plot("Gas along the ejector", partial(_fractions, *along, profiles["y"])),
         "liquid_composition": Plot(
@@ -91,9 +94,10 @@ def hydrolysis_plots(times: Array, alkali: Array, dissolved_ester: Array) -> dic
     """The alkali and the dissolved ester of a batch against time."""
 
     def draw(chart: Chart) -> None:
-        chart.line(times, alkali, "alkali", color=LIQUID_COLOR)
-        chart.line(times, dissolved_ester, "dissolved ester", color=VAPOR_COLOR, linestyle="--")
-        chart.label("Time (s)", "Concentration (mol/m³)")
+        (base, ester), label = in_engineering("Concentration", "mol/m^3", [alkali, dissolved_ester])
+        chart.line(times, base, "alkali", color=LIQUID_COLOR)
+        chart.line(times, ester, "dissolved ester", color=VAPOR_COLOR, linestyle="--")
+        chart.label("Time (s)", label)
 
     return {"batch": Plot("Batch hydrolysis", draw)}
 
@@ -131,21 +135,34 @@ def _measured(chart: Chart, x: Sequence[Any] | None, y: Sequence[Any] | None) ->
     chart.logarithmic("y")
 
 
+def _curve_unit(name: str, unit: str) -> str:
+    """A curve spans decades, from the bench to the plant, so metric is plain SI here."""
+    return by_system(metric=unit, SI=unit, US=shown_unit(name, unit))
+
+
 def _curve(curve: Curve, chart: Chart) -> None:
-    chart.line(curve.x, curve.y, "correlation" if np.ptp(curve.y) else "as given", color=LIQUID_COLOR)
-    chart.point(*curve.point, f"operating point: {float(f'{curve.point[1]:.4g}'):g}")
+    names = curve.x_name, curve.y_name
+    units = _curve_unit(curve.x_name, curve.x_unit), _curve_unit(curve.y_name, curve.y_unit)
+    across, up = (from_si(1.0, unit) for unit in units)
+    x, y = across * curve.point[0], up * curve.point[1]
+    chart.line(
+        across * curve.x, up * curve.y, "correlation" if np.ptp(curve.y) else "as given", color=LIQUID_COLOR
+    )
+    chart.point(x, y, f"operating point: {float(f'{y:.4g}'):g}")
     chart.label(
         *(
             f"{_WORDS.get(name, name.replace('_', ' ').capitalize())} ({unit_text(unit)})"
-            for name, unit in ((curve.x_name, curve.x_unit), (curve.y_name, curve.y_unit))
+            for name, unit in zip(names, units, strict=True)
         )
     )
-    _measured(chart, curve.measured_x, curve.measured_y)
+    spans = ((curve.measured_x, across), (curve.measured_y, up))
+    _measured(chart, *(span and (scale * span.low, scale * span.high) for span, scale in spans))
 
 
 def _aeration_kla(curve: Curve, actual: float, chart: Chart) -> None:
     if abs(actual / curve.point[1] - 1) > 1e-3:
-        chart.point(curve.point[0], actual, f"in this liquid: {actual:.4g}", marker="x", color=INK, zorder=6)
+        x = from_si(curve.point[0], _curve_unit(curve.x_name, curve.x_unit))
+        chart.point(x, actual, f"in this liquid: {actual:.4g}", marker="x", color=INK, zorder=6)
     _curve(curve, chart)
 
 

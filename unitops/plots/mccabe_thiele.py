@@ -17,7 +17,7 @@ from thermo_adapters.errors import UnitopsError
 from unitops.column.model.state import LIQUID, VAPOR
 from unitops.column.results.profiles import widened
 from unitops.numerics.arrays import normalized
-from unitops.plots.chart import GREY, INK, LIQUID_COLOR, VAPOR_COLOR, Chart, Plot, short
+from unitops.plots.chart import GREY, INK, LIQUID_COLOR, VAPOR_COLOR, Chart, Plot, quantity_text, short
 from unitops.plots.stage_axis import StageAxis, Staged
 
 _POINTS = 33
@@ -115,7 +115,11 @@ def _binary(path: StagePath, light: int, heavy: int, chart: Chart) -> None:
         curve = equilibrium_curve(path.system, light, heavy, P, x)
         heights.append(curve[:, 1])
         chart.line(
-            curve[:, 0], curve[:, 1], f"equilibrium, {P / 1e3:.4g} kPa", color=LIQUID_COLOR, linestyle=dashes
+            curve[:, 0],
+            curve[:, 1],
+            f"equilibrium, {quantity_text(P, 'Pa')}",
+            color=LIQUID_COLOR,
+            linestyle=dashes,
         )
     chart.line([0, 1], [0, 1], color=GREY, linewidth=0.6)
     path.draw(chart, light)

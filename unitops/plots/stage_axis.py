@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from thermo_adapters import Stream
+from thermo_adapters.units_of_measure.quantities import from_si
 from unitops.column.model.decanter import DECANTER
 from unitops.column.model.places import Place
 from unitops.column.solver.solve import Solution
-from unitops.plots.chart import FONT_SIZE, GREY, Chart, literal, short
+from unitops.plots.chart import FONT_SIZE, GREY, Chart, height_unit, literal, short
 
 _MOST_TICKS = 9
 
@@ -86,7 +87,7 @@ class StageAxis:
     def stage_names(self) -> list[str]:
         """Each stage as a table names it: a tray's number, or the depth of packing."""
         return [
-            str(number) if is_tray else f"{depth:.3f} m"
+            str(number) if is_tray else f"{from_si(depth, height_unit()):.3f} {height_unit()}"
             for is_tray, number, depth in zip(self.is_tray, self.tray_numbers, self.depths, strict=True)
         ]
 
@@ -97,9 +98,8 @@ class StageAxis:
         axes.set_yticks(list(ticks), list(ticks.values()))
         axes.set_ylim(1.015, -0.015)
         trays, packed = self.is_tray.any(), not self.is_tray.all()
-        chart.label(
-            y="Tray, or depth of packing" if trays and packed else "Tray" if trays else "Depth of packing (m)"
-        )
+        depth = f"Depth of packing ({height_unit()})"
+        chart.label(y="Tray, or depth of packing" if trays and packed else "Tray" if trays else depth)
         for edge in self._edges[1:-1]:
             axes.axhline(edge, color=GREY, linewidth=0.6)
         written = -1.0
@@ -117,8 +117,9 @@ class StageAxis:
                 self.positions[n - 1]: str(n)
                 for n in sorted({1, *(int(n) for n in marks if 1 <= n <= count)})
             }
+        unit = height_unit()
         if not self.is_tray.any():
-            depth = sum(section.built_height() for section in self._sections)
+            depth = from_si(sum(section.built_height() for section in self._sections), unit)
             marks = MaxNLocator(_MOST_TICKS - 1, steps=[1, 2, 5, 10]).tick_values(0, depth)
             return {mark / depth: f"{mark:g}" for mark in marks if 0 <= mark <= depth * (1 + 1e-9)}
         ticks: dict[float, str] = {}
@@ -130,9 +131,11 @@ class StageAxis:
                 marks = [own[0], *(n for n in locator.tick_values(own[0] - 1, own[-1]) if n in own)]
                 found = {self.position(int(n)): f"{n:.0f}" for n in marks}
             else:
-                above, height = self._packed_above[index], section.built_height()
+                above, height = (
+                    from_si(m, unit) for m in (self._packed_above[index], section.built_height())
+                )
                 marks = [m for m in locator.tick_values(above, above + height) if above < m <= above + height]
-                found = {top + (m - above) / height * (bottom - top): f"{m:g} m" for m in marks}
+                found = {top + (m - above) / height * (bottom - top): f"{m:g} {unit}" for m in marks}
             for position, text in found.items():
                 if position > max(ticks, default=-1.0) + 0.05:
                     ticks[position] = text

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.units_of_measure.systems import shown_unit
 from unitops.mixture.ternary import Ternary
 from unitops.plots.chart import (
     FONT_SIZE,
@@ -18,6 +19,7 @@ from unitops.plots.chart import (
     Plot,
     in_engineering,
     numbers,
+    quantity_text,
     series_style,
     short,
 )
@@ -49,13 +51,13 @@ def ternary_plot(ternary: Ternary, *, T: float | None, columns: Mapping[str, Any
             )
             side = 0 if point.x.min() > 0 else (0, 1, -1)[int(point.x.argmin())]
             place = point.x @ _CORNERS + (0.025 * side, 0.02 if side else -0.055)
-            _write(chart, _celsius(point.T), place, ha=("center", "left", "right")[int(side)])
+            _write(chart, _degrees(point.T), place, ha=("center", "left", "right")[int(side)])
         for index, (name, result) in enumerate(columns.items()):
             _column(chart, ternary.system.names, name, result, series_style(index)["color"])
 
     caption = (
-        f"Mole fractions at {ternary.P / 1e3:.4g} kPa, with boiling points in °C. A simple still's liquid "
-        "follows the arrows, and a column's at total reflux nearly does."
+        f"Mole fractions at {quantity_text(ternary.P, 'Pa')}, with boiling points in {shown_unit('T', 'K')}. "
+        "A simple still's liquid follows the arrows, and a column's at total reflux nearly does."
     )
     return Plot("Ternary diagram", draw, caption)
 
@@ -88,7 +90,7 @@ def _write(chart: Chart, text: str, place: Array | tuple[float, float], **style:
     chart.note(text, place[0], place[1], transform=chart.axes.transData, color=INK, zorder=7, **style)
 
 
-def _celsius(T: float) -> str:
+def _degrees(T: float) -> str:
     return f"{float(in_engineering('', 'K', T)[0]):.1f}" if np.isfinite(T) else ""
 
 
@@ -103,7 +105,7 @@ def _frame(chart: Chart, ternary: Ternary) -> None:
     _line(chart, corners[[0, 1, 2, 0]], color=INK, linewidth=0.8, zorder=3)
     places = ((0.5, 0.89), (0.0, -0.115), (1.0, -0.115))
     for name, point, place in zip(ternary.system.names, ternary.pure, places, strict=True):
-        _write(chart, f"{short(name, 16)} {_celsius(point.T)}", place, ha="center", fontsize=FONT_SIZE)
+        _write(chart, f"{short(name, 16)} {_degrees(point.T)}", place, ha="center", fontsize=FONT_SIZE)
     # These limits make it equilateral in a panel. A fixed aspect would push the legend into the next row.
     chart.axes.set(xlim=(-0.25, 1.25), ylim=(-0.02, 0.96))
     chart.axes.set_axis_off()
@@ -117,7 +119,7 @@ def _two_liquids(chart: Chart, ternary: Ternary, T: float | None) -> None:
         for line in lines[:: max(len(lines) // 6, 1)]:
             _line(chart, line, color=_GREEN, linewidth=0.4)
     for index, lines in enumerate(() if T is None else ternary.two_liquid_regions(T)):
-        label = None if index else f"two liquids, {_celsius(T or 0.0)} °C"
+        label = None if index else f"two liquids, {_degrees(T or 0.0)} {shown_unit('T', 'K')}"
         _line(
             chart,
             np.concatenate([lines[:, 0], lines[::-1, 1]]),

@@ -48,7 +48,7 @@ def _diagram(loaded: LoadedSection, lowest: float, highest: float, chart: Chart)
         in_engineering("Liquid flow", "m^3/s", L),
         in_engineering("Vapour load", "m^3/s", V),
     )
-    to_shown = x[0, 0] / L[0, 0]
+    across, up = x[0, 0] / L[0, 0], y[0, 0] / V[0, 0]
     present, worst = approach_to_limits(section, diameter, loading), np.zeros(L.shape)
     for limit, ratios in present.items():
         stage = Loading(
@@ -64,10 +64,10 @@ def _diagram(loaded: LoadedSection, lowest: float, highest: float, chart: Chart)
     if worst.min() < 1:
         chart.axes.contourf(x, y, np.log(worst + 1e-9), [-99.0, 0.0], colors=[SHADE], zorder=0)
     if lowest < highest:
-        key, ends = present["flooding"].argmax(), to_shown * np.array([lowest, highest])
+        key, ends = present["flooding"].argmax(), np.array([lowest, highest])
         chart.line(
-            liquid[key] * ends,
-            vapor[key] * ends,
+            across * liquid[key] * ends,
+            up * vapor[key] * ends,
             "turndown",
             color=GREY,
             linestyle="--",
@@ -75,6 +75,6 @@ def _diagram(loaded: LoadedSection, lowest: float, highest: float, chart: Chart)
             markersize=6,
         )
     name = "trays" if section.STAGE == "tray" else "along the bed"
-    chart.line(to_shown * liquid, to_shown * vapor, name, color=INK, linestyle="", marker="o", markevery=1)
+    chart.line(across * liquid, up * vapor, name, color=INK, linestyle="", marker="o", markevery=1)
     chart.axes.set(xlim=(0, x.max()), ylim=(0, y.max()))
     chart.label(x_label, y_label)
