@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from flowsheets.model.definition import FlowsheetDefinition
 from flowsheets.model.figure_paths import check_figures
+from flowsheets.model.inputs import NumericInput
 from flowsheets.result import FlowsheetResult
 from flowsheets.solver.sequential import SequentialSolver
-from thermo_adapters.errors import InputError
+from thermo_adapters.errors import InputError, located
 from thermo_adapters.units_of_measure.messages import answers_in_units
+from thermo_adapters.units_of_measure.systems import figure_in
+from unitops.paths import Path, path_text
 
 
 class Flowsheet(FlowsheetDefinition):
@@ -72,3 +77,23 @@ class Flowsheet(FlowsheetDefinition):
             result.run_studies(progress=progress)
             result.ratios  # noqa: B018 - a path that only a result can check fails here, not in a table.
             return result.with_uncertainty() if self.uncertainty else result
+
+    def value_at(self, path: Path, unit: str | None = None) -> Any:
+        """The input at a path such as `"units.column.specs.reflux_ratio"` or `"streams.feed.T"`.
+
+        Parameters
+        ----------
+        path : str or list of keys
+            The leading `units.` or `streams.` may be left out.
+        unit : str, default SI
+            Any unit of its kind, such as "degF".
+        """
+        if unit is None:
+            return super().value_at(path)
+        table, name, rest = self.input_address(path)
+        with located(table, name):
+            if table == "streams":
+                return self.feeds[name].value_in(rest, unit)
+        given = NumericInput.of(self, path_text([table, name, *rest]) if not isinstance(path, str) else path)
+        with located(table, name, *rest):
+            return figure_in(given.value, given.unit, unit, name=given.path)

@@ -13,6 +13,8 @@ from flowsheets.calibration.regression import Regression
 from flowsheets.calibration.result import EXCLUDED, FAILED, FITTED, UNMEASURED, FitResult, FittedParameter
 from flowsheets.calibration.simulation import Simulation
 from flowsheets.calibration.statistics import half_widths, outliers
+from thermo_adapters.cautions import INVALID, LARGE, MODERATE, NEGLIGIBLE, SMALL, Caution, ranked
+from thermo_adapters.units_of_measure.messages import restated, restated_all
 
 _WIDEST = math.log(10) / 2
 """A positive parameter whose interval spans more than a factor of ten is not determined."""
@@ -44,15 +46,16 @@ def assess(simulation: Simulation, regression: Regression) -> FitResult:
         *_about_parameters(simulation, regression, parameters, correlations),
         *_about_runs(simulation, regression, runs, scores),
     ]
+    flowsheet = simulation.at(regression.x)
     return FitResult(
-        flowsheet=simulation.at(regression.x),
+        flowsheet=flowsheet,
         parameters=parameters,
         correlations=correlations,
         inputs=list(simulation.runs.inputs),
         measurements=_measurements(simulation, regression),
         runs=runs,
         degrees_of_freedom=round(float(linear.freedom.sum())),
-        warnings=warnings,
+        warnings=restated_all(lambda: ranked(warnings), flowsheet),
     )
 
 
@@ -92,10 +95,8 @@ def _runs(
         if regression.used[cell]:
             runs[run]["status"] = FITTED
         else:
-            runs[run] |= {
-                "status": FAILED,
-                "reason": (final.failures.get(run) or simulation.first.failures[run]).brief,
-            }
+            failure = final.failures.get(run) or simulation.first.failures[run]
+            runs[run] |= {"status": FAILED, "reason": restated(failure.brief, simulation.at(regression.x))}
         runs[run]["outlier"] |= cell in scores
         runs[run]["measurements"][table.measurements[index].path] = {
             "measured": float(simulation.observations.measured[cell]),
@@ -144,31 +145,42 @@ def _about_parameters(
     linear, paths = regression.linear, list(parameters)
     tied = [path for k, path in enumerate(paths) if linear.has_effect[k] and not linear.is_identified[k]]
     if tied:
-        yield (
+        yield Caution(
             f"The data cannot determine {' and '.join(tied)} separately, only a combination of them. "
-            "Fit fewer, or add runs or measurements in which they act differently."
+            "Fit fewer, or add runs or measurements in which they act differently.",
+            INVALID,
         )
     any_bound = False
     for k, (path, found) in enumerate(parameters.items()):
         low, high = simulation.parameters[k].scaled_bounds()
         if not linear.has_effect[k]:
-            yield f"The data cannot determine {path}: no measurement changes with it. Leave it out."
+            yield Caution(
+                f"The data cannot determine {path}: no measurement changes with it. Leave it out.", INVALID
+            )
         elif linear.is_identified[k] and math.isnan(found.standard_error):
-            yield (
+            yield Caution(
                 f"{path} has no interval: the runs are too few to show their own scatter. Add runs, or give "
-                "the measurements' errors."
+                "the measurements' errors.",
+                LARGE,
             )
         elif linear.is_identified[k] and not found.determined:
-            yield (
+            yield Caution(
                 f"The data cannot determine {path}: it may be anywhere from {found.interval[0]:.3g} to "
-                f"{f'{found.interval[1]:.3g} {found.unit}'.rstrip()}. Fix it, or add runs that depend on it."
+                f"{f'{found.interval[1]:.3g} {found.unit}'.rstrip()}. Fix it, or add runs that depend on it.",
+                INVALID,
             )
         if min(regression.x[k] - low, high - regression.x[k]) < _AT_BOUND:
             any_bound = True
-            yield f"{path} ended at a bound, so its interval is void. Widen the bounds, or check the model."
+            yield Caution(
+                f"{path} ended at a bound, so its interval is void. Widen the bounds, or check the model.",
+                LARGE,
+            )
         for other in paths[k + 1 :]:
             if abs(r := correlations[path][other]) > _CORRELATED:
-                yield f"{path} and {other} are correlated ({r:+.3f}). Use them together, or fit only one."
+                yield Caution(
+                    f"{path} and {other} are correlated ({r:+.3f}). Use them together, or fit only one.",
+                    MODERATE,
+                )
     if not any_bound and (np.abs(linear.step) > np.maximum(0.5 * linear.standard_errors, _AT_BOUND)).any():
         first = simulation.trial(regression.x).failures
         beyond = [
@@ -178,7 +190,10 @@ def _about_parameters(
             if run not in first
         ]
         advice = beyond[-1] if beyond else " Fit again from them, or fit fewer inputs."
-        yield f"The fit stopped short of the best values, so these and their intervals are in doubt.{advice}"
+        yield Caution(
+            f"The fit stopped short of the best values, so these and their intervals are in doubt.{advice}",
+            LARGE,
+        )
 
 
 def _about_runs(
@@ -186,23 +201,26 @@ def _about_runs(
 ) -> Iterator[str]:
     for run in runs:
         if run["status"] == FAILED:
-            yield f"Run {run['name']} failed, and is not in the fit: {run['reason']}"
+            yield Caution(f"Run {run['name']} failed, and is not in the fit: {run['reason']}", LARGE)
         elif run["status"] == UNMEASURED:
-            yield f"Run {run['name']} has no measurement, and is not in the fit."
+            yield Caution(f"Run {run['name']} has no measurement, and is not in the fit.", NEGLIGIBLE)
     for cell, score in scores.items():
         place, index = simulation.cells[cell]
-        yield (
+        yield Caution(
             f"Run {runs[place]['name']} is an outlier: its {simulation.runs.measurements[index].path} is "
             f"{abs(score):.3g} standard errors {'above' if score > 0 else 'below'} what the other runs "
-            "predict. It is still in the fit. Check it, and exclude it if it is wrong."
+            "predict. It is still in the fit. Check it, and exclude it if it is wrong.",
+            LARGE,
         )
     if regression.errors.excess > 1:
-        yield (
+        yield Caution(
             f"The runs scatter {regression.errors.excess:.2g} times as much as the errors given, and the "
-            "intervals are widened to match. Check the errors, or fit another input."
+            "intervals are widened to match. Check the errors, or fit another input.",
+            SMALL,
         )
     if doubted := [run for run in runs if run["warnings"]]:
-        yield (
+        yield Caution(
             f"{len(doubted)} of the runs have warnings of their own, which the JSON lists. The first, of run "
-            f"{doubted[0]['name']}: {doubted[0]['warnings'][0]}"
+            f"{doubted[0]['name']}: {doubted[0]['warnings'][0]}",
+            SMALL,
         )

@@ -9,7 +9,8 @@ from typing import Any
 from thermo_adapters import Stream, System
 from thermo_adapters.errors import InputError, choose, located, unknown
 from thermo_adapters.units_of_measure.quantities import classify, to_si
-from unitops.paths import Figure, read_figure
+from thermo_adapters.units_of_measure.systems import figure_in
+from unitops.paths import Figure, read_figure, value_in
 from unitops.simple.junctions import FLOW_KINDS
 
 _FRACTIONS = {"mole_fractions": "mol/mol", "mass_fractions": "kg/kg"}
@@ -50,6 +51,12 @@ class Feed:
             with located(key):
                 return Figure(self._loadings()[self._gas(parts[1:])], "")
         return read_figure(self._unloaded() if key in _TABLES else self.stream, parts)
+
+    def value_in(self, parts: Sequence[str | int], unit: str) -> float:
+        """An input's value in any `unit` of its kind. One component's amount may be by mass."""
+        if (key := str(parts[0]).casefold()) in _TABLES:
+            return value_in(self._unloaded(), parts, unit)
+        return float(figure_in(*self.figure(parts), unit, name=key))
 
     def with_value(self, parts: Sequence[str | int], value: object) -> Feed:
         """The feed with one input changed. Whatever else was specified stays so."""

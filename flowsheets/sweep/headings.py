@@ -12,7 +12,7 @@ from thermo_adapters.units_of_measure.expressions import parse_unit
 from thermo_adapters.units_of_measure.mentions import KINDS
 from thermo_adapters.units_of_measure.names import ROTATION
 from thermo_adapters.units_of_measure.quantities import in_unit
-from thermo_adapters.units_of_measure.systems import shown_in, shown_unit
+from thermo_adapters.units_of_measure.systems import figure_in, shown_in, shown_unit
 
 _DIFFERENCE = re.compile(r"(subcooling|approach|temperature_(difference|rise)|b_ij|b_ji)$", re.IGNORECASE)
 _SMALL = re.compile("sauter|bubble")
@@ -60,6 +60,12 @@ class Heading(NamedTuple):
             if scale.dimension == ROTATION
             else numbers * scale.size + zero
         )
+
+    def figures_in(self, numbers: Any, unit: str | None) -> Any:
+        """Numbers of this column in any `unit` of their kind, or in SI."""
+        powers = zip(("kg", "m", "s", "K", "mol"), parse_unit(self.unit).dimension, strict=False)
+        si = self.si or "*".join(f"{base}^{power:g}" for base, power in powers if power)
+        return figure_in(self.to_si(numbers), si, unit, name=self.path)
 
     def converted(self, cell: Any, other: Heading) -> Any:
         """One cell of this column in the unit of `other`."""

@@ -21,7 +21,7 @@ from thermo_adapters.arrays import Array
 from thermo_adapters.errors import InputError, choose
 from thermo_adapters.tables import Cell, Table, printable
 from thermo_adapters.units_of_measure.messages import restated
-from thermo_adapters.units_of_measure.systems import chosen_system, figure_in, shown_in
+from thermo_adapters.units_of_measure.systems import chosen_system, shown_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -134,7 +134,7 @@ class SweepResult:
         if any(isinstance(cell, str) for cell in cells) and np.isnan(numbers).all():
             raise InputError("holds text, not numbers. Read it from to_pandas().", heading)
         column = Heading.of(heading, is_metric=self._is_metric(heading))
-        return np.asarray(figure_in(column.to_si(numbers), column.si, unit, name=column.path))
+        return np.asarray(column.figures_in(numbers, unit))
 
     def to_pandas(self, *, units: str | None = None) -> Any:
         """A DataFrame indexed by point, in the units of its headings.
