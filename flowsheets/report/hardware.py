@@ -15,6 +15,7 @@ from flowsheets.result import FlowsheetResult
 from thermo_adapters.errors import InputError
 from thermo_adapters.tables import Cell, Table, engineering, format_cell, labelled
 from thermo_adapters.units_of_measure.quantities import classify
+from thermo_adapters.units_of_measure.systems import chosen_system
 from unitops import Column, DistillationTray
 from unitops.column.model.section import RateSection
 from unitops.column.model.spec_table import SPEC_UNITS
@@ -24,6 +25,8 @@ from unitops.paths import path_text
 
 _UNITS_BY_KEY = {"flows": "mol/s", "concentrations": "mol/m^3"}
 """For the tables whose entries declare no unit, as they may be by mass too."""
+_KEPT_AS_TEXT = ("mol/(m^3*s)", "kg/(m^3*s)", "mol/m^3", "kg/m^3", "mol/s", "kg/s")
+"""The kinds of an argument that may be by moles or by mass."""
 _PACKING_KEYS = ("name", "kind", "material", "specific_area", "void_fraction", "nominal_size")
 _FROM_GEOMETRY = {"weir_length": "total_weir_length", "flow_path_length": "flow_path"}
 _LONGEST_TEXT, _LONGEST_LIST = 200, 20
@@ -166,6 +169,9 @@ def _leaves(path: str, value: Any, unit: str, basis: str, depth: int = 0) -> Ite
         if isinstance(value, str) and unit == "mol/s":
             with suppress(InputError):
                 value, unit = classify(value, "mol/s", "kg/s", "m^3/s")
+        elif isinstance(value, str) and chosen_system() in ("SI", "US") and path.startswith("oxygen_"):
+            with suppress(InputError):
+                value, unit = classify(value, *_KEPT_AS_TEXT)
         yield path, _Argument(unit if isinstance(value, int | float | None) else "", _cell(value), basis)
 
 

@@ -60,6 +60,7 @@ def report_html(subject: object, title: str | None = None, case: str = "") -> st
         thermo=data["thermo"],
         warnings=[restated(each) for each in data["warnings"]],
         system_of_units=by_system(metric="Metric", SI="SI", US="US customary"),
+        reference_temperature=by_system(metric="25 °C", SI="298.15 K", US="77 °F"),
         drawings=drawings,
         has_recycles=bool(result.flowsheet.tears),
         streams=_streams(result),

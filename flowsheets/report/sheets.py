@@ -95,7 +95,10 @@ def data_sheet(result: FlowsheetResult, name: str, data: Mapping[str, Any], stem
         conditions=grid(_conditions(result, name), None, keys=worded),
         headlines=_headlines(figures, data) if plots else [],
         warnings=_restated(result, lambda: _own_warnings(result, name)),
-        hardware=[grid(table, f"{stem}-hardware", keys=keys) for table in hardware_tables(result, name)],
+        hardware=[
+            grid(table, f"{stem}-hardware", keys=_argument if is_ours else keys)
+            for table in hardware_tables(result, name)
+        ],
         figures=grid(figures, f"{stem}-figures", keys=keys),
         components=grid(components, f"{stem}-components", keys=keys),
         details=[grid(table, f"{stem}-{key}", keys=keys) for key, table in details.items()],
@@ -111,6 +114,11 @@ def data_sheet(result: FlowsheetResult, name: str, data: Mapping[str, Any], stem
             for table in (uncertainty.tables() if uncertainty else ())
         ],
     )
+
+
+def _argument(label: str) -> tuple[str, str]:
+    """As an argument `entrainment` is a switch, and as a figure it is a ratio."""
+    return ("Entrainment counted", "") if label == "entrainment" else worded(label)
 
 
 def _own_warnings(result: FlowsheetResult, name: str) -> list[str]:

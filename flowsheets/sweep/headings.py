@@ -77,6 +77,4 @@ class Heading(NamedTuple):
 def has_own_unit(text: str, outputs: Iterable[Output]) -> bool:
     """Whether the user named this output's unit, which then stays."""
     path, unit = Output.of(text)
-    return path.startswith("ratios.") or any(
-        each.unit == unit and path.casefold().startswith(each.path.casefold()) for each in outputs
-    )
+    return any(each.unit == unit and path.casefold().startswith(each.path.casefold()) for each in outputs)

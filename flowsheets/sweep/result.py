@@ -73,7 +73,8 @@ class Rows:
         """A column's heading as it is, and in `system`."""
         is_input = text in self.inputs
         old = Heading.of(text, is_metric=is_metric and not is_input)
-        return old, old if not is_input and has_own_unit(text, self.asked) else old.in_system(system)
+        is_named = has_own_unit(text, self.asked) or (system == "metric" and text.startswith("ratios."))
+        return old, old if is_named and not is_input else old.in_system(system)
 
     @property
     def header(self) -> list[str]:

@@ -39,6 +39,7 @@ _UNITS = {
     "W/K": "W/K,Btu/(h °F)",
     "W/kg": "W/kg,hp/lb",
     "W/m^3": "W/m3,W/m^3,kW/m3,kW/m^3,hp/kgal",
+    "J/kg": "J/kg,kJ/kg,MJ/kg,Btu/lb",
     "J/mol": "J/mol,kJ/mol,Btu/lbmol",
     "Pa*s": "Pa s,Pa*s,mPa s,cP",
     "N/m": "N/m,mN/m,dyn/cm",
@@ -81,8 +82,9 @@ class Mention(NamedTuple):
 def _pattern() -> re.Pattern[str]:
     spellings = (re.escape(each) + _AFTER_INCHES * (each == "in") for each in sorted(KINDS, key=len)[::-1])
     return re.compile(
-        rf"{_QUOTED}|(?<![^\s(\[=])(?:(?P<first>{_NUMBER}) (?P<joint>to|and|of) )?(?P<number>{_NUMBER})"
-        rf" (?P<unit>(?>{'|'.join(spellings)}))(?![\w/^*'-]| per (?!cent))"
+        rf"{_QUOTED}|(?<![^\s(\[=])(?<!metal )(?<!plastic )"
+        rf"(?:(?P<first>{_NUMBER}) (?P<joint>to|and|of) )?(?P<number>{_NUMBER})"
+        rf" (?P<unit>(?>{'|'.join(spellings)}))(?![\w/^*'-]|\.\w| per (?!cent))"
     )
 
 

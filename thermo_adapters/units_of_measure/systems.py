@@ -51,6 +51,7 @@ _US = {
     "m^3/s": "ft^3/h",
     "kg/(m^2*s)": "lb/(h*ft^2)",
     "mol/(m^2*s)": "lbmol/(h*ft^2)",
+    "kg/(m^3*s)": "lb/(h*ft^3)",
     "mol/(m^3*s)": "lbmol/(h*ft^3)",
     "m^3/(m*s)": "gpm/in",
     "m^3/(m^2*s)": "gpm/ft^2",
@@ -76,7 +77,7 @@ _US_BY_NAME = [
     (unit, re.compile(words, re.IGNORECASE), shown)
     for unit, words, shown in (
         ("W", "power|dissipation|shaft", "hp"),
-        ("m", "spacing|weir_height|clear.?liquid|clearance|hole|sauter|bubble|nozzle|throat", "in"),
+        ("m", "spacing|weir_height|clear.?liquid|froth|clearance|hole|sauter|bubble|nozzle|throat", "in"),
         ("1/m", "factor", "1/ft"),
         ("m/s", r"(^|\W)(k_|kl\b|coefficient)", "ft/h"),
         ("m^3/s", "liquid|motive", "gpm"),

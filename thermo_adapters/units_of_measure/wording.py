@@ -203,6 +203,7 @@ def _numbers(group: list[Mention], values: list[float], own: dict[int, Written],
     """Each value in `unit`, with its own precision, or more where that is needed to keep them in order."""
     kind = group[0].kind
     exact = [in_unit(own[i].value if i in own else value, kind, unit) for i, value in enumerate(values)]
+    digits = max(_significant(each.digits) for each in group)
     for more in range(12):
         numbers = []
         for index, (each, number) in enumerate(zip(group, exact, strict=True)):
@@ -211,21 +212,21 @@ def _numbers(group: list[Mention], values: list[float], own: dict[int, Written],
             elif parse_unit(each.unit)[:3] == parse_unit(unit)[:3]:
                 numbers.append(each.digits)
             else:
-                numbers.append(_plain(_rounded(number, each, unit, more)))
+                numbers.append(_plain(_rounded(number, each, unit, digits, more)))
         pairs = [(float(text), value) for text, value in zip(numbers, values, strict=True)]
         if all(a < b for a, first in pairs for b, second in pairs if first < second):
             break
     return numbers
 
 
-def _rounded(number: float, mention: Mention, unit: str, more: int) -> float:
+def _rounded(number: float, mention: Mention, unit: str, digits: int, more: int) -> float:
+    """A temperature keeps its decimals, and a gauge pressure the figures of its absolute value."""
     value = Decimal(f"{number:.13g}")
-    last_place = value.adjusted() + 1 - _significant(mention.digits)
+    last_place = value.adjusted() + 1 - digits
     if mention.kind == "K":
         last_place = min(int(Decimal(mention.digits).as_tuple().exponent), 0)
     elif mention.kind == "Pa" and parse_unit(unit).zero:
-        last_place = Decimal(_in_si(mention) / parse_unit(unit).size).adjusted() + 1
-        last_place -= _significant(mention.digits)
+        last_place = Decimal(_in_si(mention) / parse_unit(unit).size).adjusted() + 1 - digits
     step = Decimal(1).scaleb(max(last_place - more, value.adjusted() - 14))
     return float(value.quantize(step, _ROUNDING[mention.rounding]))
 
