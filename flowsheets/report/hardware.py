@@ -25,8 +25,6 @@ from unitops.paths import path_text
 
 _UNITS_BY_KEY = {"flows": "mol/s", "concentrations": "mol/m^3"}
 """For the tables whose entries declare no unit, as they may be by mass too."""
-_KEPT_AS_TEXT = ("mol/(m^3*s)", "kg/(m^3*s)", "mol/m^3", "kg/m^3", "mol/s", "kg/s")
-"""The kinds of an argument that may be by moles or by mass."""
 _PACKING_KEYS = ("name", "kind", "material", "specific_area", "void_fraction", "nominal_size")
 _FROM_GEOMETRY = {"weir_length": "total_weir_length", "flow_path_length": "flow_path"}
 _LONGEST_TEXT, _LONGEST_LIST = 200, 20
@@ -169,9 +167,9 @@ def _leaves(path: str, value: Any, unit: str, basis: str, depth: int = 0) -> Ite
         if isinstance(value, str) and unit == "mol/s":
             with suppress(InputError):
                 value, unit = classify(value, "mol/s", "kg/s", "m^3/s")
-        elif isinstance(value, str) and chosen_system() in ("SI", "US") and path.startswith("oxygen_"):
+        elif isinstance(value, str) and chosen_system() in ("SI", "US") and unit == "mol/m^3":
             with suppress(InputError):
-                value, unit = classify(value, *_KEPT_AS_TEXT)
+                value, unit = classify(value, unit, "kg/m^3", "mol/kg")
         yield path, _Argument(unit if isinstance(value, int | float | None) else "", _cell(value), basis)
 
 

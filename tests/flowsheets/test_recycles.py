@@ -240,7 +240,7 @@ def test_a_loop_short_of_makeup_gives_its_true_loss(shared):
     loop = fault(shared, "glycol_loop_wrong_loss_in_message")
     with pytest.raises(SpecUnreachable, match=r"purge\.flows\.recycle: .*of triethylene glycol") as refusal:
         loop.solve()
-    lacking = float(re.search(r"loses (\S+) mol/s", str(refusal.value))[1])
+    lacking = float(re.search(r"loses (\S+) mol/s", refusal.value.message)[1])
     enough = loop.with_value("makeup.flow", "30 kg/h").solve()
     lost = sum(
         enough.streams[name].flows["triethylene glycol"] for name in ("contactor.vapor", "regen.vapor")

@@ -82,7 +82,7 @@ def test_a_difference_has_no_zero():
         ("pressure_drop = 500 Pa. The best is 700 Pa.", "pressure_drop = 0.0725 psi. The best is 0.102 psi."),
         ("Use at least 1 m, and at most 2.01 m.", "Use at least 3.29 ft, and at most 6.59 ft."),
         ("Use at most 1.01 m.", "Use at most 3.31 ft."),
-        ("3.05 m is more than 3.051 m", "10 ft is more than 10.01 ft"),
+        ("3.05 m is more than 3.051 m", "10.007 ft is more than 10.01 ft"),
         ("12.7 mm holes", "0.5 in holes"),
         ("The liquid's 0.001 Pa s isn't 0.07 N/m.", "The liquid's 1 cP isn't 70 dyn/cm."),
         ("write \"25 K\" or '3 m' or `4 m`", None),
@@ -167,6 +167,8 @@ def test_errors_answer_in_the_units_written(feed):
         Pump(P="2 psig").solve(feed=feed)
     with pytest.raises((InputError, SolveError), match=r"30 psi is not less than .* 19\.696 psi\."):
         Heater(T="150 degF", pressure_drop="30 psi").solve(feed=feed)
+    with pytest.raises((InputError, SolveError), match="110000 Pa is below the inlet pressure, 135799 Pa"):
+        Pump(P="30 psig").replace(P=110000).solve(feed=feed.system.flash(feed.molar_flows, T=300, P=feed.P))
     with pytest.raises(InputError, match="at least 0 Δ°F"):
         column().replace(subcooling="-5 degF")
     with pytest.raises(InputError, match=r"but is 5 K\. A bare number"):

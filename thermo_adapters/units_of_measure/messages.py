@@ -18,7 +18,14 @@ from thermo_adapters.units_of_measure.mentions import has_mention, mentions
 from thermo_adapters.units_of_measure.quantities import in_unit
 from thermo_adapters.units_of_measure.systems import chosen_system
 from thermo_adapters.units_of_measure.wording import Wording
-from thermo_adapters.units_of_measure.written import Notebook, Written, is_derived, parts_of, written_by
+from thermo_adapters.units_of_measure.written import (
+    Notebook,
+    Written,
+    is_derived,
+    numbers_in,
+    parts_of,
+    written_by,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -128,7 +135,7 @@ def keeps_units(change: Function) -> Function:
 
     @functools.wraps(change)
     def keeping(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
-        with Notebook(derived=True) as notebook:
+        with Notebook(derived=True, given=numbers_in([*arguments, keywords])) as notebook:
             try:
                 changed = change(self, *arguments, **keywords)
             except UnitopsError as error:

@@ -51,7 +51,6 @@ _US = {
     "m^3/s": "ft^3/h",
     "kg/(m^2*s)": "lb/(h*ft^2)",
     "mol/(m^2*s)": "lbmol/(h*ft^2)",
-    "kg/(m^3*s)": "lb/(h*ft^3)",
     "mol/(m^3*s)": "lbmol/(h*ft^3)",
     "m^3/(m*s)": "gpm/in",
     "m^3/(m^2*s)": "gpm/ft^2",

@@ -95,7 +95,7 @@ class Wording:
         kind, size = group[0].kind, max(abs(_in_si(each)) for each in group)
         if own:
             first = min(own.values(), key=lambda each: (not each.unit, written.index(each)))
-            return first.unit or kind.removeprefix("delta_")
+            return first.unit
         if kind == "delta_K" and not written:
             written = [each for each in self.written if each.kind == "K"]
         usable = [each for each in written if each.unit and not re.search(_ONLY_FOR_GAS, each.unit)]
@@ -212,7 +212,8 @@ def _numbers(group: list[Mention], values: list[float], own: dict[int, Written],
             elif parse_unit(each.unit)[:3] == parse_unit(unit)[:3]:
                 numbers.append(each.digits)
             else:
-                numbers.append(_plain(_rounded(number, each, unit, digits, more)))
+                finer = 2 if kind == "K" and index in own else 0
+                numbers.append(_plain(_rounded(number, each, unit, digits, more + finer)))
         pairs = [(float(text), value) for text, value in zip(numbers, values, strict=True)]
         if all(a < b for a, first in pairs for b, second in pairs if first < second):
             break

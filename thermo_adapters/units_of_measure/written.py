@@ -7,7 +7,7 @@ is being made keeps those notes as `_written`, which takes no part in its equali
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import NamedTuple, Self
 
@@ -34,12 +34,15 @@ class Written(NamedTuple):
 class Notebook:
     """A context that collects the quantities read inside it, and hands them on to the one around it.
 
-    In one that is `derived`, the library works on what was given before. A bare number there is its own.
+    In one that is `derived`, the library works on what was given before. A bare number there is its own,
+    unless it is among those just `given`.
     """
 
-    def __init__(self, *, derived: bool = False) -> None:
+    def __init__(self, *, derived: bool = False, given: Collection[float] = ()) -> None:
         self._outer = _open.get()
-        self.derived: bool = derived or (self._outer is not None and self._outer.derived)
+        self.derived, self.given = derived, given
+        if self._outer is not None and self._outer.derived:
+            self.derived, self.given = True, self._outer.given
         self._notes: dict[tuple[str, float], Written] = {}
 
     def __enter__(self) -> Self:
@@ -73,8 +76,21 @@ def note(kind: str, value: float, reading: float, unit: str) -> None:
     notebook = _open.get()
     if notebook is None or not kind:
         return
-    if not notebook.derived or (unit and float(f"{reading:.{_MOST_DIGITS}g}") == reading):
-        notebook.add(Written(kind, value, reading, unit, notebook.derived and unit != kind))
+    if not notebook.derived:
+        notebook.add(Written(kind, value, reading, unit))
+    elif (unit or reading in notebook.given) and float(f"{reading:.{_MOST_DIGITS}g}") == reading:
+        notebook.add(Written(kind, value, reading, unit, is_change=unit not in ("", kind)))
+
+
+def numbers_in(values: Iterable[object], depth: int = 3) -> set[float]:
+    """The bare numbers among `values`, and in the tables among them."""
+    found: set[float] = set()
+    for value in values:
+        if isinstance(value, int | float):
+            found.add(value)
+        elif isinstance(value, dict) and depth:
+            found |= numbers_in(value.values(), depth - 1)
+    return found
 
 
 def is_derived() -> bool:

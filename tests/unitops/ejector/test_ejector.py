@@ -251,7 +251,7 @@ def test_steam_condenses(shared):
 
 
 def test_warm_water_draws_less_gas(shared):
-    with pytest.raises(SolveError, match=r"at most 0\.001[34].*vapour pressure"):
+    with pytest.raises(SolveError, match=r"at most (4\.[7-9]|5\.[0-3])\d* m3/h.*vapour pressure"):
         fault(shared, "ejector_warm_water_vacuum").solve()
     system = System(["water", "nitrogen"])
     unit = JetEjector(nozzle_diameter=0.03, throat_diameter=0.05, contact_volume=0.05, back_pressure="1 atm")
