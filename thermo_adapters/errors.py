@@ -55,11 +55,29 @@ class UnitopsError(Exception):
 
 
 class InputError(UnitopsError, ValueError):
-    """The input is wrong. The command line exits with status 2."""
+    """The input is wrong. The command line exits with status 2.
+
+    Attributes
+    ----------
+    message : str
+        The cause, with values in SI.
+    key : tuple
+        The path of the input that it is about, such as `("sections", 0, "diameter")`.
+    """
 
 
 class SolveError(UnitopsError, RuntimeError):
-    """The input is well formed but has no solution. The command line exits with status 3."""
+    """The input is well formed but has no solution. The command line exits with status 3.
+
+    Attributes
+    ----------
+    message : str
+        The cause, with values in SI.
+    key : tuple
+        The path of the input that it is about, such as `("sections", 0, "diameter")`.
+    warnings : tuple of str
+        The doubts about the mixture's data, any of which may be the real cause.
+    """
 
     warnings: tuple[str, ...] = ()
     """The doubts about the mixture's data, any of which may be the real cause."""

@@ -17,8 +17,9 @@ from thermo_adapters.errors import InputError, SolveError, choose, unknown
 from thermo_adapters.units_of_measure.messages import answers_in_units
 from unitops.description import Description, Positive
 from unitops.design.margin import size_with_margin
-from unitops.design.sizing import Sizing, Target, size
+from unitops.design.sizing import AnyResult, AnyUnit, Sizing, Solves, Target, size
 from unitops.design.variables import Bounds
+from unitops.field_types import Floats, Option
 from unitops.result import Result
 
 BALANCE_TOLERANCE = 1e-8
@@ -52,8 +53,7 @@ class Unit(Description):
 
     if TYPE_CHECKING:
 
-        @property
-        def solve(self) -> Callable[..., Result]: ...
+        def solve(self, *arguments: Any, **inlets: Any) -> Result: ...
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -116,7 +116,7 @@ class Contactor(Unit):
 
     FACTORS: ClassVar[tuple[str, ...]] = ()
 
-    factors: dict[str, Positive] = Field(default_factory=dict)
+    factors: Floats[str, Positive] = Field(default_factory=dict)
 
     @field_validator("factors")
     @classmethod
@@ -124,7 +124,7 @@ class Contactor(Unit):
         return {choose("factor", name, cls.FACTORS): value for name, value in factors.items()}
 
     def factor(self, name: str) -> float:
-        """The multiplier on one correlated quantity."""
+        """The multiplier on the correlated quantity of this `name`."""
         return self.factors.get(name, 1.0)
 
     def scaled(self, factors: Mapping[str, float]) -> Self:
@@ -134,15 +134,40 @@ class Contactor(Unit):
 
     @answers_in_units
     def size(
-        self, *, vary: str, target: Target, bounds: Bounds = None, margin: bool = False, **inlets: Any
-    ) -> Sizing[Self]:
+        self: Solves[AnyUnit, AnyResult],
+        *,
+        vary: str,
+        target: Target,
+        bounds: Option[Bounds] = None,
+        margin: Option[bool] = False,
+        **inlets: Any,
+    ) -> Sizing[AnyUnit, AnyResult]:
         """The unit that meets `target` when `vary` is changed, with its result.
 
-        With `margin` it still meets it at the unfavourable end of its correlations' scatter.
+        Parameters
+        ----------
+        vary : str
+            An argument, such as "height" or "count", or an inlet's flow, such as "liquid.flow". A whole
+            number comes out as the least that meets the target.
+        target : dict or function
+            One figure and its value, such as `{"removal.methanol": 0.99}`, in SI or with a unit. Or a
+            function of the result that is zero at the answer.
+        bounds : (low, high), optional
+            Of what is varied. Either may be None.
+        margin : bool, default False
+            Whether it must meet the target at the unfavourable end of its correlations' scatter.
+        **inlets : Stream
+            One for each port.
+
+        Raises
+        ------
+        SpecUnreachable
+            With the nearest value, if the target is out of reach.
         """
+        unit: Any = self
         if margin:
-            return size_with_margin(self, vary=vary, target=target, bounds=bounds, inlets=inlets)
-        return size(self, vary=vary, target=target, bounds=bounds, inlets=inlets)
+            return size_with_margin(unit, vary=vary, target=target, bounds=bounds, inlets=inlets)
+        return size(unit, vary=vary, target=target, bounds=bounds, inlets=inlets)
 
 
 def check_balances(

@@ -15,10 +15,10 @@ def write_report(
 
     Parameters
     ----------
-    result : FlowsheetResult, FitResult, or a unit's result
+    result : FlowsheetResult, FitResult, a unit's result, or Sizing
     path : str or path
     title : str, optional
-        By default, the flowsheet's.
+        The page's heading, in place of the case's title or the unit's type.
     units : "metric", "SI" or "US", default "metric"
     """
     from flowsheets.report.page import report_html

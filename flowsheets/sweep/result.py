@@ -99,7 +99,13 @@ class Rows:
 
 
 class SweepResult:
-    """A row for each point: its inputs, its status, and its outputs or the reason that it has none."""
+    """A row for each point: its inputs, its status, and its outputs or the reason that it has none.
+
+    Attributes
+    ----------
+    resumed : int
+        How many of the rows were in the file already.
+    """
 
     def __init__(self, rows: Rows, *, resumed: int = 0, is_chosen: bool = False) -> None:
         self._rows, self._is_chosen = rows, is_chosen

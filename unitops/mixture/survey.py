@@ -26,10 +26,13 @@ class MixtureSurvey(Figures):
     """What `describe_mixture` returns."""
 
     model: str = output()
+    """Of the liquid."""
     vapor_model: str = output()
+    """Of the vapour."""
     choice: str = output()
     """Why this model is in use."""
     P: float = output("Pa")
+    """Of the boiling curves."""
     T: float = output("K")
     """At which miscibility is judged."""
     pairs: list[dict[str, Any]] = output()
