@@ -19,8 +19,8 @@ _LEAST_OUTLET = 1e-7
 """Of a component's feed: an outlet below this need not converge relative to itself."""
 _LEAST_REACTED_OUTLET = 1e-5
 """The same with liquid reactions, which tie a trace to the other components."""
-_LEAST_REACTING_TRANSFER = 1e-2
-"""The same for an amount transferred, where the liquid is speciated."""
+_LEAST_TRANSFER = 1e-2
+"""The same for an amount transferred, where the liquid is speciated or is distilled."""
 
 
 def segment_shares(count: int) -> Array:
@@ -78,11 +78,15 @@ def change(
     changes = []
     least: Array | float = _LEAST_OUTLET
     loose: Array | float = 1.0
+    both_ways = 0.02
+    if cascade.specs and not cascade.system.is_speciated:
+        # Reflux and boil-up carry a component to and fro. Its net in one bed is no product of the column.
+        least, both_ways = _LEAST_TRANSFER, 1.0
     if cascade.system.is_speciated:
         # Solvent that evaporates in one bed and condenses in the next would take a very fine mesh.
         spans, fine_spans = ([slice(each[0].start, each[-1].stop)] for each in (spans, fine_spans))
         # A solvent is judged against all of it.
-        least = np.where(cascade.system.is_reacting_gas, _LEAST_REACTING_TRANSFER, 1.0)
+        least = np.where(cascade.system.is_reacting_gas, _LEAST_TRANSFER, 1.0)
         loose = np.where(cascade.system.is_reacting_gas, 1.0, _SOLVENT_LOOSENESS)
         for key, end in fine.ends.items():
             allowed = _TRANSFER_TOLERANCE * np.abs(end.duty) + 1.0
@@ -93,7 +97,9 @@ def change(
             for at, where in ((coarse, span), (fine, fine_span))
         )
         # A component that goes one way at the top and back at the bottom has a net of nearly nothing.
-        scale = np.maximum(np.abs(after.sum(0)), 0.02 * np.abs(after).sum(0)) + least * cascade.throughput
+        scale = (
+            np.maximum(np.abs(after.sum(0)), both_ways * np.abs(after).sum(0)) + least * cascade.throughput
+        )
         changes.append(np.abs(after.sum(0) - before.sum(0)) / (_TRANSFER_TOLERANCE * scale))
     for key, end in fine.ends.items():
         allowed = loose * _OUTLET_TOLERANCE * end.flows + _LEAST_OUTLET * cascade.throughput

@@ -23,10 +23,12 @@ class Budget:
     """Jacobians."""
     work: float = 0.0
     limit: float = math.inf
+    ceiling: float = math.inf
+    """A limit that `allow` and `extend` do not move."""
 
     @property
     def exhausted(self) -> bool:
-        return self.work >= self.limit
+        return self.work >= min(self.limit, self.ceiling)
 
     def allow(self, work: float) -> None:
         """Stop after this much more."""
@@ -38,9 +40,18 @@ class Budget:
 
     @contextmanager
     def at_most(self, work: float) -> Iterator[None]:
-        """Spend no more than this on what is inside."""
+        """Spend no more than this on what is inside, unless that earns more."""
         limit, self.limit = self.limit, min(self.limit, self.work + work)
         try:
             yield
         finally:
             self.limit = limit
+
+    @contextmanager
+    def capped(self, work: float) -> Iterator[None]:
+        """Spend no more than this on what is inside, whatever it earns."""
+        ceiling, self.ceiling = self.ceiling, min(self.ceiling, self.work + work)
+        try:
+            yield
+        finally:
+            self.ceiling = ceiling

@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from unitops.column.model.cascade import Cascade
+from unitops.column.model.layout import Plan
 from unitops.column.model.problem import Problem
 from unitops.column.model.residuals import Evaluation
 from unitops.column.model.specifications import (
@@ -36,12 +37,23 @@ from unitops.column.solver.slow_reaction import from_slow_reaction
 
 _SWEEP_TOLERANCE = 0.003
 """Sweeps stop when no mole fraction moves by more than this."""
-_MOST_SEGMENTS = 40
+_FEWEST_SEGMENTS, _MOST_SEGMENTS = 6, 40
 FLASH_MESHES = 3
 _ROUGH, _TRUSTED = 0.05, 0.1
 """Sweeps that still move less than these are good enough to tell a flood by, and to start Newton from."""
 _FIRST_HOLDUP, _LAST_HOLDUP = 1e-3, 1e-10
 """A stage's residence time over the time step."""
+
+
+def first_problem(plan: Plan) -> Problem:
+    """The column on the meshes that a start from nothing has."""
+    counts = [section.first_count() for section in plan.sections]
+    if plan.system.is_speciated:  # each segment costs some ten times as much
+        counts = [
+            max(count // 2, _FEWEST_SEGMENTS) if section.refines else count
+            for section, count in zip(plan.sections, counts, strict=True)
+        ]
+    return Problem(plan, tuple(counts))
 
 
 def first_guess(cascade: Cascade) -> State:

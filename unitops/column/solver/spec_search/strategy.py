@@ -10,7 +10,7 @@ from unitops.column.model.cascade import Cascade
 from unitops.column.model.problem import Problem
 from unitops.column.model.residuals import Evaluation
 from unitops.column.model.specifications import TOP, RateSpec
-from unitops.column.model.state import State
+from unitops.column.model.state import LIQUID, State
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import (
     FLASH_MESHES,
@@ -39,19 +39,10 @@ _NEAR_MISS = 0.3
 """A residual norm this small may be a coarse mesh's."""
 
 
-def converge(problem: Problem, guess: State | None, budget: Budget) -> tuple[Problem, Evaluation]:
-    """The solution, from the flows of `guess` or else from nothing, and the mesh that it is on."""
-    searcher = _SpecSearch(problem, budget)
+def solution_near(problem: Problem, state: State, budget: Budget) -> Evaluation | None:
+    """The first solution downhill from the flows of `state`."""
     with budget.at_most(math.inf):
-        for at in searcher.solutions(guess):
-            if is_acceptable(searcher.problem, at):
-                return searcher.problem, at
-            searcher.reject(at)
-    if searcher.rejected:
-        return searcher.least_flooded()
-    if searcher.history.best is None:
-        raise no_solution(problem, budget.iterations)
-    raise out_of_reach(searcher.problem, searcher.history.best)
+        return next(SpecSearch(problem, budget).near(state), None)
 
 
 def is_acceptable(problem: Problem, at: Evaluation) -> bool:
@@ -62,7 +53,7 @@ def is_acceptable(problem: Problem, at: Evaluation) -> bool:
     )
 
 
-class _SpecSearch:
+class SpecSearch:
     """The ways to a solution, in the order of their cost. `problem` moves to finer meshes if it has to."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
@@ -70,9 +61,33 @@ class _SpecSearch:
         self.history = SearchHistory(problem, budget)
         self.rejected: list[tuple[Problem, Evaluation]] = []
 
-    def solutions(self, guess: State | None) -> Iterator[Evaluation]:
+    def converge(self, guess: State | None) -> tuple[Problem, Evaluation]:
+        """The solution, from the flows of `guess` or else from nothing, and the mesh that it is on."""
+        with self._budget.at_most(math.inf):
+            for at in self._solutions(guess):
+                if is_acceptable(self.problem, at):
+                    return self.problem, at
+                self._reject(at)
+            if self.rejected:
+                return min(self.rejected, key=lambda solution: worst_flood(*solution))
+        if self.history.best is None:
+            raise no_solution(self.problem, self._budget.iterations)
+        raise out_of_reach(self.problem, self.history.best)
+
+    def met_only_stable_liquids(self) -> bool:
+        """Whether it has solved columns, none on the specifications, and none whose liquid would split."""
+        if (best := self.history.best) is None or best.meets_specs:
+            return False
+        return not any(
+            self.problem.cascade.system.liquid_splits(
+                at.stages.T[:, LIQUID], at.stages.P_interface, at.stages.fractions[:, LIQUID]
+            ).any()
+            for at in (best.at, *self.history.known.values())
+        )
+
+    def _solutions(self, guess: State | None) -> Iterator[Evaluation]:
         if guess is not None and self.problem.cascade.specs:
-            yield from self._near(guess)
+            yield from self.near(guess)
         if self.problem.cascade.zones:
             yield from self._from_reacted_feeds()
             yield from self._on_finer_meshes()
@@ -89,7 +104,7 @@ class _SpecSearch:
             yield from from_other_cuts(self.history, self.history.best.at)
         yield from self._on_finer_meshes()
 
-    def reject(self, at: Evaluation) -> None:
+    def _reject(self, at: Evaluation) -> None:
         """Note a solution that is not acceptable. The search goes on, below any reflux that would flood."""
         self.rejected.append((self.problem, at))
         if self.problem.cascade.has_condenser and (flood := worst_flood(self.problem, at)) > 1:
@@ -100,10 +115,7 @@ class _SpecSearch:
             reflux.most = min(reflux.most, math.log(min(ceiling, _BELOW_FLOODED * ratio)))
         self.history.extend_budget()
 
-    def least_flooded(self) -> tuple[Problem, Evaluation]:
-        return min(self.rejected, key=lambda solution: worst_flood(*solution))
-
-    def _near(self, state: State) -> Iterator[Evaluation]:
+    def near(self, state: State) -> Iterator[Evaluation]:
         """The first solution downhill from the flows of `state`."""
         self._renew_budget()
         if (
@@ -174,7 +186,7 @@ class _SpecSearch:
             if before.residual_norm > _NEAR_MISS and not history.bracketed:
                 return
             self.problem, self.history = finer, SearchHistory(finer, self._budget)
-            yield from self._near(finer.guess_from(coarse, before.at))
+            yield from self.near(finer.guess_from(coarse, before.at))
             if (after := self.history.best) is None:
                 self.problem, self.history = coarse, history
                 return
