@@ -215,7 +215,7 @@ def test_a_flood_names_the_tray_and_a_diameter_that_works(column, feed):
         ({"top_rate": "60 kmol/h", "top_mole_fraction": {"methanol": 0.9}}, r"nearest reached is 0\.(5|49)"),
         (
             {"top_rate": "30 kmol/h", "reboiler_duty": "100 kW"},
-            r"specs.reboiler_duty: .* nearest reached is 3\d{5} W.* runs out",
+            r"specs.reboiler_duty: .* nearest reached is 3\d\d\.\d+ kW.* runs out",
         ),
         (
             {"reflux_ratio": 3, "top_temperature": 300},
