@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, StrictBool, model_validator
 
 from thermo_adapters import Stream
 from thermo_adapters.errors import InputError, choose, located
-from unitops.column.design.design import Brief, design_column
+from unitops.column.design.design import Brief, DesignResult, design_column
 from unitops.column.design.feed_place import solve_with_best_feeds
 from unitops.column.design.shortcut import Shortcut, shortcut
 from unitops.column.design.window import OperatingWindow, operating_window
@@ -31,6 +31,7 @@ from unitops.description import (
     Description,
     Duty,
     Fraction,
+    Length,
     Measured,
     Pressure,
     PressureDrop,
@@ -39,6 +40,7 @@ from unitops.description import (
 )
 from unitops.design.progress import counting_solves
 from unitops.design.sizing import Sizing, Target
+from unitops.field_types import Float, Floats, Keywords, Option, Takes
 from unitops.result import Result
 from unitops.unit import Unit
 
@@ -60,18 +62,40 @@ def _section(value: object) -> Section:
     return kind(**{str(key): item for key, item in value.items() if key != "type"})
 
 
+if TYPE_CHECKING:
+
+    class AnySection(Section):
+        """A checker cannot know which kind is at an index, so it lets the arguments of any kind be read."""
+
+        count: int
+        diameter: Length | None
+        height: Length | None
+
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    AnySection = Section
+
 _Section = Annotated[
-    Section,
+    AnySection,
     PlainValidator(_section, json_schema_input_type=DistillationTray | PackedSection | EquilibriumStage),
 ]
 
 
 class SideDraw(Description):
-    """`rate` mol/s of one `phase`, taken at a tray number or above the section of that name."""
+    """A product from the side of a column.
+
+    Parameters
+    ----------
+    at : int or str
+        A tray number, or the name of the section below the draw.
+    rate : float, mol/s
+    phase : {"liquid", "vapor"}, default "liquid"
+    """
 
     at: PlaceField
     phase: Annotated[str, one_of("phase", ["liquid", "vapor"])] = "liquid"
-    rate: Annotated[float, Measured("mol/s", at_least=0)]
+    rate: Annotated[Float, Measured("mol/s", at_least=0)]
 
 
 class Column(Unit):
@@ -124,22 +148,22 @@ class Column(Unit):
         With "warn", every section is solved past flood.
     """
 
-    sections: tuple[_Section, ...]
-    feeds: dict[str, PlaceField]
+    sections: Takes[tuple[_Section, ...], Sequence[Section | Keywords]]
+    feeds: Takes[dict[str, PlaceField], Keywords]
     pressure: Pressure
     condenser: Annotated[str, one_of("condenser", ["total", "partial", "none"])] = "none"
     reboiler: Annotated[str, one_of("reboiler", ["partial", "total", "none"])] = "none"
-    specs: SpecTable = Field(default_factory=dict)
+    specs: Takes[SpecTable, Keywords] = Field(default_factory=dict)
     pressure_drop: PressureDrop | None = None
     distillate_vapor_fraction: Fraction | None = None
-    subcooling: Annotated[float, Measured("delta_K", at_least=0)] = 0.0
-    decanter: RefluxDecanter | None = None
+    subcooling: Annotated[Float, Measured("delta_K", at_least=0)] = 0.0
+    decanter: Takes[RefluxDecanter | None, Keywords] = None
     free_water: StrictBool = False
     two_liquids: StrictBool | None = None
-    side_draws: dict[str, SideDraw] = Field(default_factory=dict)
-    stage_duties: dict[PlaceField, Duty] = Field(default_factory=dict)
-    intercoolers: dict[PlaceField, Temperature] = Field(default_factory=dict)
-    pumparounds: dict[str, Pumparound] = Field(default_factory=dict)
+    side_draws: Takes[dict[str, SideDraw], Keywords] = Field(default_factory=dict)
+    stage_duties: Floats[PlaceField, Duty] = Field(default_factory=dict)
+    intercoolers: Floats[PlaceField, Temperature] = Field(default_factory=dict)
+    pumparounds: Takes[dict[str, Pumparound], Keywords] = Field(default_factory=dict)
     flooding: Flooding = "refuse"
 
     @model_validator(mode="after")
@@ -235,7 +259,7 @@ class Column(Unit):
         with located("sections"):
             check_size(self.sections, components)
 
-    def solve(self, *, start: Result | None = None, **inlets: Stream) -> ColumnResult:
+    def solve(self, *, start: Option[Result | None] = None, **inlets: Stream) -> ColumnResult:
         """The products, duties and profiles.
 
         Parameters
@@ -255,7 +279,7 @@ class Column(Unit):
         return column_result(self, inlets, solve_plan(self.plan(inlets), start))
 
     def window(
-        self, *, start: ColumnResult | None = None, progress: bool = False, **inlets: Stream
+        self, *, start: Option[ColumnResult | None] = None, progress: Option[bool] = False, **inlets: Stream
     ) -> OperatingWindow:
         """The least and the greatest throughput of the column as built, and the limit that sets each.
 
@@ -273,7 +297,7 @@ class Column(Unit):
         with counting_solves("Operating window", wanted=progress) as on_solve:
             return operating_window(self, inlets, start=start, on_solve=on_solve)
 
-    def shortcut(self, *, reflux_factor: float = 1.3, **inlets: Stream) -> Shortcut:
+    def shortcut(self, *, reflux_factor: Option[float] = 1.3, **inlets: Stream) -> Shortcut:
         """The minimum reflux and stages for the two `specs`, and the ideal stages at a working reflux.
 
         The sections and the feed's place are ignored.
@@ -295,15 +319,15 @@ class Column(Unit):
     def design(
         self,
         *,
-        reflux_factor: float | None = None,
-        target: Target | None = None,
-        vary: str | None = None,
-        margin: bool = False,
-        cost: Mapping[str, Any] | None = None,
-        progress: bool = False,
-        start: Result | None = None,
+        reflux_factor: Option[float | None] = None,
+        target: Option[Target | None] = None,
+        vary: Option[str | None] = None,
+        margin: Option[bool] = False,
+        cost: Option[Mapping[str, Any] | None] = None,
+        progress: Option[bool] = False,
+        start: Option[Result | None] = None,
         **inlets: Stream,
-    ) -> Sizing[Self]:
+    ) -> Sizing[Self, DesignResult]:
         """The cheapest column that meets the `specs`, as built, with its result.
 
         Counts, heights and places that are written are only a start. A diameter or a tray layout is kept.
