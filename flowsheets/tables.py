@@ -10,6 +10,7 @@ import unitops.simple
 from flowsheets.studies import study_tables, total_cost_table
 from thermo_adapters.tables import Cell, Table, engineering, labelled, stream_data_table
 from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.systems import chosen_system
 from unitops import labels
 from unitops.tables import named_tables, tables_in_words, worth_showing
 from unitops.uncertainty import uncertainty_tables
@@ -49,11 +50,15 @@ def _thermo_table(thermo: Mapping[str, Any]) -> Table:
 
 
 def ratios_table(data: Mapping[str, Any]) -> Table:
-    """The ratios in a result's JSON data, each in the unit that its case asks for."""
+    """The ratios in a result's JSON data, each in the unit that its case asks for, unless in SI or US."""
     rows: list[list[Cell]] = []
     for name, ratio in data.get("ratios", {}).items():
         value, unit = ratio["value"], ratio["shown_in"] or ratio["unit"]
-        rows.append([labelled(name, unit), value and value / to_si(f"1 {unit}", ratio["unit"])])
+        if ratio["unit"] and chosen_system() in ("SI", "US"):
+            (value,), unit = engineering("", ratio["unit"], [value])
+        else:
+            value = value and value / to_si(f"1 {unit}", ratio["unit"])
+        rows.append([labelled(name, unit), value])
     return Table("Ratios", ["ratio", "value"], rows)
 
 

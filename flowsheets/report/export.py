@@ -16,6 +16,7 @@ from flowsheets.studies import study_tables, total_cost_table
 from flowsheets.tables import ratios_table
 from thermo_adapters.errors import InputError
 from thermo_adapters.tables import Table
+from thermo_adapters.units_of_measure.messages import restated
 from unitops.tables import named_tables
 
 
@@ -65,7 +66,7 @@ def _tables(result: FlowsheetResult) -> Iterator[tuple[str, Table]]:
     yield "ratios", ratios_table(data)
     yield "cost", total_cost_table(data)
     # This one is written even when empty, so that an earlier run's warnings do not linger.
-    yield "warnings", Table("Warnings", ["warning"], [[message] for message in data["warnings"]])
+    yield "warnings", Table("Warnings", ["warning"], [[restated(message)] for message in data["warnings"]])
     yield from summary.source_tables(data).items()
     for name, stem in file_stems(list(result.units)).items():
         rows = [[table.title, *row] for table in hardware_tables(result, name) for row in table.rows]
