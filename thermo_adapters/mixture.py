@@ -210,6 +210,31 @@ class Mixture:
             )
         return part
 
+    def ln_k_values(self, T: Array, P: Array, x: Array, y: Array) -> Array:
+        """ln K, from the fugacity coefficients of both phases. The input is not checked.
+
+        Parameters
+        ----------
+        T, P, x, y
+            K, Pa, and the liquid's and the vapour's mole fractions, as arrays for one state or a batch.
+        """
+        return self.liquid.ln_phi(T, P, x) - self.vapor.ln_phi(T, P, y)
+
+    def estimated_boiling(
+        self, z: Array, P: float, vapor_fraction: float
+    ) -> tuple[float, Array, Array] | None:
+        """A first guess at T, x and y of a mixture that has partly boiled, or None if that takes a flash.
+
+        Parameters
+        ----------
+        z, P, vapor_fraction
+            The mole fractions, Pa, and the molar share of vapour. They are not checked.
+        """
+        if not (self.liquid.is_explicit and z.all()):
+            return None
+        state = self._flasher.estimate_at_vapor_fraction(z, P, vapor_fraction)
+        return None if state is None else (state.T, state.compositions[0], state.compositions[1])
+
     def liquid_properties(self, T: Array, P: Array, x: Array) -> PhaseProperties:
         """Density and transport properties of the liquid. The input is not checked.
 

@@ -22,7 +22,11 @@ class TemperatureTable:
     def __init__(self, grid: Array, values: Array) -> None:
         self._step = float(grid[1] - grid[0])
         self._start = float(grid[0]) - self._step
-        self._trailing = (1,) * (values.ndim - 1)
+        self._shape, self._size = values.shape[1:], values[0].size
+        # As arrays, which numpy takes faster than numbers.
+        self._origin, self._spacing, self._first, self._last = map(
+            np.array, (self._start, self._step, 0.0, float(len(grid)))
+        )
         slope = np.gradient(values, axis=0, edge_order=2)
         slope[2:-2] = (8 * (values[3:-1] - values[1:-3]) - (values[4:] - values[:-4])) / 12
         rise = np.diff(values, axis=0)
@@ -42,12 +46,8 @@ class TemperatureTable:
         if not getattr(T, "ndim", 0):
             row, at = self._row(T)
             return np.asarray(row.dot((1.0, at, at * at, at * at * at)))
-        (a, b, c, d), t = self._locate(T)
-        value: Array = d * t
-        for term in (c, b):
-            value += term
-            value *= t
-        value += a
+        pieces, t = self._locate(T)
+        value: Array = ((pieces[3] * t + pieces[2]) * t + pieces[1]) * t + pieces[0]
         return value
 
     def with_slope(self, T: Array) -> tuple[Array, Array]:
@@ -56,8 +56,11 @@ class TemperatureTable:
             row, at = self._row(T)
             slope = row.dot((0.0, 1.0, 2 * at, 3 * at * at)) / self._step
             return row.dot((1.0, at, at * at, at * at * at)), slope
-        (a, b, c, d), t = self._locate(T)
-        return a + t * (b + t * (c + t * d)), (b + t * (2 * c + 3 * t * d)) / self._step
+        pieces, t = self._locate(T)
+        cubic = pieces[3] * t
+        square = cubic + pieces[2]
+        linear = square * t + pieces[1]
+        return linear * t + pieces[0], ((cubic + square) * t + linear) / self._spacing
 
     def _row(self, T: Array) -> tuple[Array, float]:
         """A short cut for the single temperatures that a flash asks for."""
@@ -66,6 +69,8 @@ class TemperatureTable:
         return self._rows[index], position - index
 
     def _locate(self, T: Array) -> tuple[Array, Array]:
-        position = (np.asarray(T) - self._start) / self._step
-        index = np.fmin(np.fmax(position, 0), self._pieces.shape[1] - 1).astype(np.intp)
-        return self._pieces.take(index, axis=1), (position - index).reshape(position.shape + self._trailing)
+        """The coefficients of each temperature's piece, and its place in that, once for each function."""
+        position = (T - self._origin) / self._spacing
+        piece = np.floor(np.fmin(np.fmax(position, self._first), self._last))
+        t = (position - piece).repeat(self._size).reshape(position.shape + self._shape)
+        return self._pieces.take(piece.astype(np.intp), 1), t

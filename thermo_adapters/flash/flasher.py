@@ -210,6 +210,14 @@ class Flasher:
         rows = np.array([np.zeros(len(z)), (1 - part) * ln_k[k] + part * ln_k[k + 1]])
         return division(float(T), z, np.array([1 - share, share]), rows)
 
+    def estimate_at_vapor_fraction(self, z: Array, P: float, share: float) -> Division | None:
+        """The flash with the feed's own activity coefficients and an ideal vapour, where that is near it."""
+        if self._one_equation or self._has_gas or self._is_salt.any() or not self._vapor.is_explicit:
+            return None
+        start = self._start_at_share(z, P, share)
+        is_plain = start is not None and 0.8 * self._critical.T.min() > start.T
+        return start if start and is_plain and not self._miscibility.is_doubtful(start.T) else None
+
     def _unreachable(self, share: float, where: str) -> SolveError:
         if share > 0.5 and self._is_salt.any():
             why = "salts do not evaporate"

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from thermo_adapters.arrays import GAS_CONSTANT, Array
+from thermo_adapters.phases.short_axes import dot as dot
+from thermo_adapters.phases.short_axes import pair_axes
 
 # Far outside their range the parameters would overflow; a solver's trial states must stay finite.
 _LARGEST_EXPONENT = 100.0
+
+# The terms 1, 1/T, ln T, T, 1/T^2 and T^2, and what T d/dT makes of each.
+_POWERS = (0, -1, 0, 1, -2, 2)
+_LOGARITHM = 2
+_BY_LN_T = np.diag(np.array(_POWERS, dtype=float))
+_BY_LN_T[0, _LOGARITHM] = 1.0
 
 
 class ExcessDerivatives(NamedTuple):
@@ -48,83 +56,72 @@ class ActivityModel(ABC):
         return None
 
 
-def dot(a: Array, b: Array) -> Array:
-    """The sum of `a * b` over the last axis."""
-    total: Array = a.dot(b) if b.ndim == 1 else np.einsum("...i,...i->...", a, b)
-    return total
-
-
 def outer(a: Array, b: Array) -> Array:
     """`a_i b_j` for each state."""
     return a[..., :, None] * b[..., None, :]
 
 
-def _left(x: Array, matrix: Array) -> Array:
-    product: Array = x.dot(matrix) if matrix.ndim == 2 else (x[..., None, :] @ matrix)[..., 0, :]
-    return product
-
-
-def _right(matrix: Array, x: Array) -> Array:
-    product: Array = matrix.dot(x) if x.ndim == 1 else np.einsum("...ij,...j->...i", matrix, x)
-    return product
-
-
-def _for_matrices(T: Array) -> Any:
-    return T[..., None, None] if getattr(T, "ndim", 0) else float(T)
+def _listed(T: Array, x: Array) -> tuple[Array, Array, tuple[int, ...]]:
+    """T and x as one state or a flat list of states, and the shape of the batch's x."""
+    T, shape = np.asarray(T), x.shape
+    if T.shape != shape[:-1]:
+        T, x = np.broadcast_arrays(T[..., None], x)
+        T, shape = T[..., 0], x.shape
+    return (T[()], x, shape) if len(shape) < 3 else (T.ravel(), x.reshape(-1, shape[-1]), shape)
 
 
 def _exp(exponent: Array) -> Array:
-    value: Array = np.exp(np.minimum(np.maximum(exponent, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
+    if np.count_nonzero(np.abs(exponent) > _LARGEST_EXPONENT):
+        exponent = np.clip(exponent, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+    value: Array = np.exp(exponent)
     return value
 
 
-def _caloric(T: Array, dlngamma_dT: Array, x: Array, curvature: Array) -> tuple[Array, Array]:
-    """Partial enthalpies and heat capacity, from the T-derivatives of g = GE/RT."""
-    T = T[()]
-    RT = GAS_CONSTANT * T
-    return (-RT * T)[..., None] * dlngamma_dT, -RT * (2 * dot(x, dlngamma_dT) + T * curvature)
+def _excess(
+    T: Array,
+    x: Array,
+    shape: tuple[int, ...],
+    *,
+    ln_gamma: Array,
+    by_n: Array,
+    slope: Array,
+    curvature: Array,
+) -> ExcessDerivatives:
+    """In a batch of `shape`, from T d(ln gamma)/dT and from T^2 times the second derivative of GE/RT."""
+    each_T = T[..., None]
+    return ExcessDerivatives(
+        ln_gamma.reshape(shape),
+        by_n.reshape(*shape, shape[-1]),
+        (slope / each_T).reshape(shape),
+        (slope * (-GAS_CONSTANT * each_T)).reshape(shape),
+        (-GAS_CONSTANT * (2 * dot(x, slope) + curvature)).reshape(shape[:-1]),
+    )
 
 
 class PairFunction:
-    """A matrix a + b/T + c ln T + d T + e/T^2 + f T^2, from those coefficients in that order."""
+    """A matrix a + b/T + c ln T + d T + e/T^2 + f T^2, from those coefficients in that order.
+
+    `terms(T).dot(values)` is that matrix, flat. With `slopes` it is T times its derivative, and with
+    `curvatures` T^2 times its second derivative.
+    """
 
     def __init__(self, *coefficients: Array) -> None:
         self.coefficients = np.zeros((6, *np.shape(coefficients[0])))
         self.coefficients[: len(coefficients)] = coefficients
-        self._a, self._b, self._c, self._d = self.coefficients[:4]
-        self._has_log, self._is_linear = bool(self._c.any()), bool(self._d.any())
-        self._powers = [(p, m) for p, m in zip((-2, 2), self.coefficients[4:], strict=True) if m.any()]
+        values = self.coefficients.reshape(6, -1)
+        slopes = _BY_LN_T @ values
+        self._more = [term for term in range(2, 6) if values[term].any()]
+        used = [0, 1, *self._more]
+        self.values, self.slopes = values[used], slopes[used]
+        self.curvatures = (_BY_LN_T @ slopes - slopes)[used]
 
-    def __call__(self, T: Array) -> Array:
-        T = _for_matrices(T)
-        value: Array = self._a + self._b / T
-        if self._has_log:
-            value += self._c * np.log(T)
-        if self._is_linear:
-            value += self._d * T
-        for power, matrix in self._powers:
-            value += matrix * T**power
-        return value
-
-    def slope(self, T: Array) -> Array:
-        T = _for_matrices(T)
-        value: Array = self._b * (-1 / (T * T))
-        if self._has_log:
-            value += self._c / T
-        if self._is_linear:
-            value += self._d
-        for power, matrix in self._powers:
-            value += matrix * (power * T ** (power - 1))
-        return value
-
-    def curvature(self, T: Array) -> Array:
-        T = _for_matrices(T)
-        value: Array = self._b * (2 / (T * T * T))
-        if self._has_log:
-            value -= self._c / (T * T)
-        for power, matrix in self._powers:
-            value += matrix * (power * (power - 1) * T ** (power - 2))
-        return value
+    def terms(self, T: Array) -> Array:
+        """The functions of temperature, on a last axis, for one state or a flat list of them."""
+        terms = np.empty((len(self.values), *T.shape))
+        terms[0], terms[1] = 1.0, 1 / T
+        for row, term in enumerate(self._more, 2):
+            terms[row] = np.log(T) if term == _LOGARITHM else T ** _POWERS[term]
+        return terms.T
 
     def subset(self, indices: Sequence[int]) -> PairFunction:
         return PairFunction(*self.coefficients[:, list(indices)][:, :, list(indices)])
@@ -157,43 +154,53 @@ class NRTL(ActivityModel):
 
     def __init__(self, tau: PairFunction, alpha: Array) -> None:
         self._tau = tau
-        self._minus_alpha = -alpha
+        self._alpha, self._minus_alpha = alpha, -alpha.ravel()
+        self._ln_G, self._ln_G_slopes = self._minus_alpha * tau.values, self._minus_alpha * tau.slopes
 
-    def _terms(self, T: Array, x: Array) -> tuple[Array, Array, Array]:
-        tau = self._tau(T)
-        G = _exp(self._minus_alpha * tau)
-        row = x[..., None, :]
-        E = G / (row @ G)
-        e = row @ (E * tau)
-        return E, e[..., 0, :], E * (tau - e)
+    def _matrices(self, terms: Array, x: Array) -> tuple[Array, Array, Array, Array]:
+        """x_i, E, e and W."""
+        by_i, by_j, sum_i, _ = pair_axes(len(self._alpha))
+        tau, G, x_i = terms.dot(self._tau.values), _exp(terms.dot(self._ln_G)), by_i(x)
+        E = G / by_j(sum_i(x_i * G))
+        e = sum_i(x_i * E * tau)
+        return x_i, E, e, E * (tau - by_j(e))
 
     def ln_gamma(self, T: Array, x: Array) -> Array:
-        _, e, W = self._terms(T, x)
-        return e + _right(W, x)
+        T, x, shape = _listed(T, x)
+        axes, (_, _, e, W) = pair_axes(shape[-1]), self._matrices(self._tau.terms(T), x)
+        return (e + axes.sum_j(W * axes.by_j(x))).reshape(shape)
 
     def enthalpy(self, T: Array, x: Array) -> Array:
-        E, _, W = self._terms(T, x)
-        e_T = _left(x, (W * self._minus_alpha + E) * self._tau.slope(T))
-        return -GAS_CONSTANT * T * T * dot(x, e_T)
+        T, x, shape = _listed(T, x)
+        x_i, E, _, W = self._matrices(terms := self._tau.terms(T), x)
+        warming = W * terms.dot(self._ln_G_slopes) + E * terms.dot(self._tau.slopes)
+        return (-GAS_CONSTANT * T * dot(x, pair_axes(shape[-1]).sum_i(x_i * warming))).reshape(shape[:-1])
 
     def derivatives(self, T: Array, x: Array) -> ExcessDerivatives:
-        E, e, W = self._terms(T, x)
-        row = x[..., None, :]
-        half = W - (W * row) @ E.swapaxes(-1, -2)
-        tau_T = self._tau.slope(T)
-        lnG_T = self._minus_alpha * tau_T
+        T, x, shape = _listed(T, x)
+        _, by_j, sum_i, sum_j = pair_axes(n := shape[-1])
+        x_i, E, e, W = self._matrices(terms := self._tau.terms(T), x)
+        x_j = by_j(x)
+        weighted = W * x_j
+        half = W.reshape(-1, n, n) - weighted.reshape(-1, n, n) @ E.reshape(-1, n, n).swapaxes(1, 2).copy()
+        tau_T, lnG_T = terms.dot(self._tau.slopes), terms.dot(self._ln_G_slopes)
         e_tau = W * self._minus_alpha + E
-        e_T = row @ (e_tau * tau_T)
-        lnE_T = lnG_T - row @ (E * lnG_T)
-        W_T = W * lnE_T + E * (tau_T - e_T)
-        e_TT = _left(x, W_T * lnG_T + E * lnE_T * tau_T + e_tau * self._tau.curvature(T))
-        slope = e_T[..., 0, :] + _right(W_T, x)
-        return ExcessDerivatives(
-            e + _right(W, x), half + half.swapaxes(-1, -2), slope, *_caloric(T, slope, x, dot(x, e_TT))
+        e_T = sum_i(x_i * e_tau * tau_T)
+        lnE_T = lnG_T - by_j(sum_i(x_i * E * lnG_T))
+        W_T = W * lnE_T + E * (tau_T - by_j(e_T))
+        e_TT = sum_i(x_i * (W_T * lnG_T + E * lnE_T * tau_T + e_tau * terms.dot(self._tau.curvatures)))
+        return _excess(
+            T,
+            x,
+            shape,
+            ln_gamma=e + sum_j(weighted),
+            by_n=half + half.swapaxes(1, 2),
+            slope=e_T + sum_j(W_T * x_j),
+            curvature=dot(x, e_TT),
         )
 
     def subset(self, indices: Sequence[int]) -> ActivityModel:
-        return NRTL(self._tau.subset(indices), -self._minus_alpha[np.ix_(indices, indices)])
+        return NRTL(self._tau.subset(indices), self._alpha[np.ix_(indices, indices)])
 
 
 class LocalComposition(ActivityModel):
@@ -219,63 +226,72 @@ class LocalComposition(ActivityModel):
         self._has_groups = bool(((areas > 0).sum(axis=1) > 1).any()) or bool(
             np.einsum("kii->ki", ln_psi.coefficients).any()
         )
-        self._sizes = None if volumes is None else np.stack([volumes**exponent, volumes, self._q], axis=1)
+        self._sizes = None if volumes is None else np.stack([volumes**exponent, volumes, self._q])
 
-    def _terms(self, T: Array, x: Array) -> tuple[Array, Array, Array, Array]:
-        psi = _exp(self._ln_psi(T))
-        q_mean = (x @ self._q)[..., None]
-        theta = (x @ self._areas) / q_mean
-        return psi, theta, _left(theta, psi), q_mean
+    def _matrices(self, terms: Array, x: Array) -> tuple[Array, Array, Array, Array]:
+        """psi, theta, S and the mixture's surface."""
+        axes, psi = pair_axes(len(self._areas_T)), _exp(terms.dot(self._ln_psi.values))
+        q_mean = x.dot(self._q)
+        theta = x.dot(self._areas) / q_mean[..., None]
+        return psi, theta, axes.sum_i(axes.by_i(theta) * psi), q_mean
 
-    def _size_ratios(self, x: Array) -> tuple[Array, Array, Array]:
-        assert self._sizes is not None
-        ratios = self._sizes / (x @ self._sizes)[..., None, :]
-        return ratios[..., 0], ratios[..., 1], ratios[..., 2]
+    def _in_pure(self, psi: Array) -> Array:
+        """`(..., n, groups)`: S in each pure component."""
+        groups = len(self._areas_T)
+        return self._pure_theta @ psi.reshape(*psi.shape[:-1], groups, groups)
 
-    def _ln_gamma(self, x: Array, psi: Array, theta: Array, S: Array) -> Array:
-        value: Array = (1 - np.log(S) - _right(psi, theta / S)) @ self._areas_T
+    def _size_ratios(self, x: Array) -> list[Array]:
+        return [] if self._sizes is None else [size / x.dot(size)[..., None] for size in self._sizes]
+
+    def _ln_gamma(self, psi: Array, theta: Array, S: Array, size_ratios: list[Array]) -> Array:
+        axes = pair_axes(len(self._areas_T))
+        value: Array = (1 - np.log(S) - axes.sum_j(psi * axes.by_j(theta / S))).dot(self._areas_T)
         if self._has_groups:
-            value += dot(self._areas, np.log(self._pure_theta @ psi))
-        if self._sizes is not None:
-            U, V, F = self._size_ratios(x)
+            value += dot(self._areas, np.log(self._in_pure(psi)))
+        if size_ratios:
+            U, V, F = size_ratios
             W = V / F
             value += 1 - U + np.log(U) - 5 * self._q * (1 - W + np.log(W))
         return value
 
     def ln_gamma(self, T: Array, x: Array) -> Array:
-        psi, theta, S, _ = self._terms(T, x)
-        return self._ln_gamma(x, psi, theta, S)
+        T, x, shape = _listed(T, x)
+        psi, theta, S, _ = self._matrices(self._ln_psi.terms(T), x)
+        return self._ln_gamma(psi, theta, S, self._size_ratios(x)).reshape(shape)
 
     def enthalpy(self, T: Array, x: Array) -> Array:
-        psi, theta, S, q_mean = self._terms(T, x)
-        psi_T = psi * self._ln_psi.slope(T)
-        total = q_mean[..., 0] * dot(theta, _left(theta, psi_T) / S)
+        T, x, shape = _listed(T, x)
+        psi, theta, S, q_mean = self._matrices(terms := self._ln_psi.terms(T), x)
+        axes, psi_T = pair_axes(len(self._areas_T)), psi * terms.dot(self._ln_psi.slopes)
+        total = q_mean * dot(theta, axes.sum_i(axes.by_i(theta) * psi_T) / S)
         if self._has_groups:
-            total = total - dot(x, dot(self._areas, (self._pure_theta @ psi_T) / (self._pure_theta @ psi)))
-        return GAS_CONSTANT * T * T * total
+            total = total - dot(x, dot(self._areas, self._in_pure(psi_T) / self._in_pure(psi)))
+        return (GAS_CONSTANT * T * total).reshape(shape[:-1])
 
     def derivatives(self, T: Array, x: Array) -> ExcessDerivatives:
-        psi, theta, S, q_mean = self._terms(T, x)
-        E = psi / S[..., None, :]
-        E_t = E.swapaxes(-1, -2)
-        groups = 1 - E - E_t + (E * theta[..., None, :]) @ E_t
-        dn = self._areas @ groups @ self._areas_T / q_mean[..., None]
-        if self._sizes is not None:
-            U, V, F = self._size_ratios(x)
-            dn += outer(1 - U, 1 - U) - outer(5 * q_mean * (F - V), F - V)
-        rate = self._ln_psi.slope(T)
-        psi_T, psi_TT = psi * rate, psi * (rate * rate + self._ln_psi.curvature(T))
-        lnS_T = _left(theta, psi_T) / S
-        slope = (_right(E, theta * lnS_T) - _right(psi_T, theta / S) - lnS_T) @ self._areas_T
-        curvature = q_mean[..., 0] * dot(theta, lnS_T * lnS_T - _left(theta, psi_TT) / S)
+        T, x, shape = _listed(T, x)
+        by_i, by_j, sum_i, sum_j = pair_axes(groups := len(self._areas_T))
+        psi, theta, S, q_mean = self._matrices(terms := self._ln_psi.terms(T), x)
+        E, theta_i, ratios = psi / by_j(S), by_i(theta), self._size_ratios(x)
+        reach = self._areas @ E.reshape(*S.shape, groups)
+        crossed = reach @ self._areas_T
+        dn = (reach * theta[..., None, :]) @ reach.swapaxes(-1, -2) - crossed - crossed.swapaxes(-1, -2)
+        dn = (dn + outer(self._q, self._q)) / q_mean[..., None, None]
+        if ratios:
+            U, V, F = ratios
+            dn += outer(1 - U, 1 - U) - outer(5 * q_mean[..., None] * (F - V), F - V)
+        rate = terms.dot(self._ln_psi.slopes)
+        psi_T, psi_TT = psi * rate, psi * (rate * rate + terms.dot(self._ln_psi.curvatures))
+        lnS_T = sum_i(theta_i * psi_T) / S
+        slope = (sum_j(E * by_j(theta) * (by_j(lnS_T) - rate)) - lnS_T).dot(self._areas_T)
+        curvature = q_mean * dot(theta, lnS_T * lnS_T - sum_i(theta_i * psi_TT) / S)
         if self._has_groups:
-            pure = self._pure_theta @ psi
-            pure_T = (self._pure_theta @ psi_T) / pure
+            pure = self._in_pure(psi)
+            pure_T = self._in_pure(psi_T) / pure
             slope += dot(self._areas, pure_T)
-            pure_TT = (self._pure_theta @ psi_TT) / pure - pure_T * pure_T
-            curvature = curvature + dot(x, dot(self._areas, pure_TT))
-        ln_gamma = self._ln_gamma(x, psi, theta, S)
-        return ExcessDerivatives(ln_gamma, dn, slope, *_caloric(T, slope, x, curvature))
+            curvature = curvature + dot(x, dot(self._areas, self._in_pure(psi_TT) / pure - pure_T * pure_T))
+        ln_gamma = self._ln_gamma(psi, theta, S, ratios)
+        return _excess(T, x, shape, ln_gamma=ln_gamma, by_n=dn, slope=slope, curvature=curvature)
 
     def subset(self, indices: Sequence[int]) -> ActivityModel:
         areas = self._areas[list(indices)]

@@ -35,6 +35,10 @@ class Phase(ABC):
 
     has_activity_model: bool = False
     """Whether this is a liquid with a model of its own, not a root of the vapour's equation of state."""
+    is_explicit: bool = False
+    """Whether it is formulas alone, so that `derivatives` gives `ln_phi` and `enthalpy` to round-off."""
+    ignores_pressure: bool = False
+    """Whether its enthalpy does."""
 
     @abstractmethod
     def ln_phi(self, T: Array, P: Array, z: Array) -> Array:

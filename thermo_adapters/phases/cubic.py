@@ -100,6 +100,8 @@ class CubicPhase(Phase):
     `a`, `da_dT` and the ideal-gas `enthalpies` are sampled on `GRID`.
     """
 
+    is_explicit = True
+
     def __init__(
         self,
         form: CubicForm,
@@ -241,6 +243,8 @@ class CubicPhase(Phase):
 
 class TranslatedPhase(Phase):
     """A cubic phase whose volume is less by sum z_i c_i (Peneloux), which leaves its K-values as they are."""
+
+    is_explicit = True
 
     def __init__(self, cubic: CubicPhase, shifts: Array) -> None:
         self._cubic, self._shifts = cubic, shifts

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from thermo_adapters.arrays import Array
 from thermo_adapters.components.caloric import GridTable
-from thermo_adapters.phases.activity import ActivityModel, dot
+from thermo_adapters.phases.activity import ActivityModel
 from thermo_adapters.phases.base import Phase, PhaseDerivatives
+from thermo_adapters.phases.short_axes import dot
 
 
 class ActivityLiquid(Phase):
@@ -20,7 +21,7 @@ class ActivityLiquid(Phase):
     each component.
     """
 
-    has_activity_model = True
+    has_activity_model = is_explicit = ignores_pressure = True
 
     def __init__(
         self, activity: ActivityModel, ln_fugacity: Array, enthalpies: Array, poynting: Array | None = None
@@ -85,6 +86,8 @@ class IdealVapor(Phase):
     cannot both be right.
     """
 
+    is_explicit = True
+
     def __init__(self, enthalpies: Array, departure_roots: Array) -> None:
         self._samples = (enthalpies, departure_roots)
         self._table = GridTable(np.stack(self._samples, axis=1))
@@ -96,23 +99,23 @@ class IdealVapor(Phase):
         return np.zeros(z.shape)
 
     def enthalpy(self, T: Array, P: Array, z: Array) -> Array:
-        mean = self._table(T) @ z[..., None]
-        root = mean[..., 1, 0]
-        value: Array = mean[..., 0, 0] - P * root * root
+        mean = dot(self._table(T), z[..., None, :])
+        root = mean[..., 1]
+        value: Array = mean[..., 0] - P * root * root
         return value
 
     def derivatives(self, T: Array, P: Array, z: Array) -> PhaseDerivatives:
         value, slope = self._table.with_slope(T)
         roots = value[..., 1, :]
         root = dot(z, roots)
-        mean_slope = slope @ z[..., None]
+        mean_slope = dot(slope, z[..., None, :])
         weight = P * root
         return PhaseDerivatives(
             np.zeros(z.shape),
             np.zeros((*z.shape, z.shape[-1])),
             np.zeros(z.shape),
             value[..., 0, :] - weight[..., None] * (2 * roots - root[..., None]),
-            mean_slope[..., 0, 0] - 2 * weight * mean_slope[..., 1, 0],
+            mean_slope[..., 0] - 2 * weight * mean_slope[..., 1],
         )
 
     def subset(self, indices: Sequence[int]) -> Phase:

@@ -33,11 +33,13 @@ def _mean(share: Array, ideal: Array, real: Array) -> Array:
 
 
 class RealAtPressure(Phase):
-    """The mean of the Gibbs energies of two phases, weighted by `real_share`."""
+    """The mean of the Gibbs energies of two phases, weighted by `real_share`. Two liquids share their enthalpy."""
 
     def __init__(self, ideal: Phase, real: Phase) -> None:
         self.ideal, self.real = ideal, real
         self.has_activity_model = ideal.has_activity_model
+        self.is_explicit = ideal.is_explicit and real.is_explicit
+        self.ignores_pressure = ideal.ignores_pressure and real.ignores_pressure
 
     def _share(self, P: Array, z: Array) -> Phase | Array:
         """The one phase that applies, or else each state's share of the real one."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from unitops.numerics.arrays import bounded
 
 _STEEPEST = 20.0
 
@@ -15,8 +16,8 @@ def inlet_weight(stiffness: Array) -> Array:
     1/s - 1/(e^s - 1) is exact for a first-order approach to equilibrium over s transfer units: one half
     for a slow change, and zero for one that is over at once.
     """
-    s = np.clip(stiffness, 1e-2, 1e12)
-    return np.asarray(1 / s - 1 / np.expm1(np.minimum(s, 50.0)) + (s - np.clip(stiffness, 0.0, 1e12)) / 12)
+    s = bounded(stiffness, 1e-2, 1e12)
+    return np.asarray(1 / s - 1 / np.expm1(np.minimum(s, 50.0)) + (s - bounded(stiffness, 0.0, 1e12)) / 12)
 
 
 def mean_state(inlet: Array, outlet: Array, weight: Array) -> Array:

@@ -8,11 +8,12 @@ from __future__ import annotations
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from unitops.numerics.arrays import total
 from unitops.transfer.matrices import (
     diagonal,
-    identity,
     interleaved,
     is_interleaved,
+    off_diagonal,
     phi_matrix,
     product,
     solve_unpivoted,
@@ -21,7 +22,7 @@ from unitops.transfer.matrices import (
 
 def friction_matrix(amounts: Array, inverse_k: Array) -> Array:
     """delta_ij sum_k a_k / k_ik - a_i / k_ij: [B] when `amounts` are mole fractions, [Phi] when fluxes."""
-    between = inverse_k * (1.0 - identity(inverse_k.shape[-1]))
+    between = inverse_k * off_diagonal(inverse_k.shape[-1])
     return _friction(amounts, between)
 
 
@@ -38,8 +39,8 @@ def wilke_mean(fractions: Array, binary: Array) -> Array:
     >>> wilke_mean(np.array([0.0, 0.5, 0.5]), np.array([[9.0, 1, 3], [1, 9, 2], [3, 2, 9]])).round(9).tolist()
     [1.5, 2.0, 2.0]
     """
-    others = np.maximum(fractions, 1e-30)[..., None, :] * (1 - identity(fractions.shape[-1]))
-    return np.asarray(others.sum(-1) / (others / binary).sum(-1))
+    others = np.maximum(fractions, 1e-30)[..., None, :] * off_diagonal(fractions.shape[-1])
+    return total(others) / total(others / binary)
 
 
 def film_resistance(x_interface: Array, inverse_k: Array, fluxes: Array, gamma: Array | None = None) -> Array:
@@ -49,7 +50,7 @@ def film_resistance(x_interface: Array, inverse_k: Array, fluxes: Array, gamma: 
     the n x n matrix I + diag(x) dlnphi_dn. This is Krishna's Eq. 12 solved for the driving force.
     """
     size = inverse_k.shape[-1]
-    between = interleaved(inverse_k * (1.0 - identity(size)))
+    between = interleaved(inverse_k * off_diagonal(size))
     resistance, minus_theta = _friction(x_interface, between), _friction(-fluxes, between)
     if gamma is not None:
         if resistance.shape != minus_theta.shape:

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import Array
-from thermo_adapters.phases.base import Phase
-from unitops.numerics.arrays import apply, normalized, total
+from thermo_adapters.phases.base import Phase, PhaseDerivatives
+from unitops.numerics.arrays import apply, bounded, normalized, total
 from unitops.numerics.newton import newton
 from unitops.numerics.plug_flow import inlet_weight
 from unitops.transfer.film import film_resistance, friction_matrix, wilke_mean
 from unitops.transfer.film_reaction import FilmReaction
 from unitops.transfer.fixed_point import fixed_point
-from unitops.transfer.matrices import identity, phi_matrix, solve_unpivoted
+from unitops.transfer.matrices import diagonal, off_diagonal, phi_matrix, solve_unpivoted
 from unitops.transfer.thermodynamic_factor import film_gamma, stable_gamma
 
 _MOST_RATE_FACTOR = 30.0
@@ -28,6 +28,28 @@ _ABSENT = 1e-100
 """The mole fraction that stands for none, so that every unknown is positive."""
 _LOSSES = np.array([[1.0], [-1.0]])
 """What each phase loses for a mole that crosses from the first to the second."""
+
+
+class FilmEnds(NamedTuple):
+    """Both phases on a row of stages. Every array has a leading axis: at the interface, then in the bulk."""
+
+    fractions: Array
+    T: Array
+    P: Array
+    first: PhaseDerivatives
+    second: PhaseDerivatives
+
+    @classmethod
+    def of(cls, phases: tuple[Phase, Phase], fractions: Array, T: Array, P: Array) -> FilmEnds:
+        """`T` and `P` have a last axis for the phase."""
+        first = phases[0].derivatives(T[..., 0], P[..., 0], fractions[..., 0, :])
+        return cls(fractions, T, P, first, phases[1].derivatives(T[..., 1], P[..., 1], fractions[..., 1, :]))
+
+    def part(self, where: slice) -> FilmEnds:
+        """The stages in `where`."""
+        index = slice(None), where
+        first, second = (PhaseDerivatives._make([each[index] for each in phase]) for phase in self[3:])
+        return FilmEnds(self.fractions[index], self.T[index], self.P[index], first, second)
 
 
 class InterfaceState(NamedTuple):
@@ -50,13 +72,11 @@ class InterfaceState(NamedTuple):
     """Of the first phase."""
 
     @classmethod
-    def of(cls, phases: tuple[Phase, Phase], fractions: Array, T: Array, P: Array) -> InterfaceState:
-        """`fractions` and `T` have a leading axis: at the interface, and then in the bulk."""
-        shape = P.shape
-        P = np.broadcast_to(P, (2, *shape))
-        first, second = (
-            phase.derivatives(T[..., side], P, fractions[..., side, :]) for side, phase in enumerate(phases)
-        )
+    def of(cls, phases: tuple[Phase, Phase], at: FilmEnds) -> InterfaceState:
+        """From the two `phases` at the ends of their films."""
+        fractions, T, P, first, second = at
+        P = P[..., 0]
+        shape = P.shape[1:]
         slopes = second.dlnphi_dn
         if phases[1].physical is not phases[1]:
             slopes = phases[1].physical.derivatives(T[..., 1], P, fractions[..., 1, :]).dlnphi_dn
@@ -70,8 +90,9 @@ class InterfaceState(NamedTuple):
             ]
             return stable_gamma(z, both(each[0], each[1], shape))
 
-        gamma = ends[0].copy()
+        gamma = ends[0]
         if slopes is not second.dlnphi_dn:
+            gamma = gamma.copy()
             gamma[..., 1, :, :] += fractions[0, ..., 1, :, None] * (second.dlnphi_dn[0] - slopes[0])
         enthalpy = both(first.partial_enthalpy, second.partial_enthalpy, P.shape)
         return cls(
@@ -167,10 +188,10 @@ class FilmResistances(NamedTuple):
     ) -> FilmResistances:
         """The films when each phase loses `lost` mol/s. `heat` is the heat capacity and conductance."""
         n, (heat_capacity, heat_conductance) = lost.shape[-1], heat
-        inverse_k, warming = (1 - identity(n)) / conductance, heat_capacity / heat_conductance
+        inverse_k, warming = off_diagonal(n) / conductance, heat_capacity / heat_conductance
         # No real film comes near this bound. It keeps the exponential finite on the way to a solution.
-        size = total(apply(inverse_k, np.abs(lost))) / (max(n - 1, 1) * _MOST_RATE_FACTOR)
-        rates = lost / np.maximum(size, 1)[..., None]
+        size, most = total(total(inverse_k) * np.abs(lost)), max(n - 1, 1) * _MOST_RATE_FACTOR
+        rates = lost / np.maximum(size / most, 1)[..., None] if np.count_nonzero(size > most) else lost
         return cls(
             resistance=film_resistance(at_interface, inverse_k, rates, gamma),
             heat_resistance=_ackermann(total(lost) * warming) / heat_conductance,
@@ -190,7 +211,7 @@ class FilmResistances(NamedTuple):
         frictions = [friction_matrix(amounts, self.inverse_k) for amounts in (self.rates, across)]
         solved = solve_unpivoted(gamma, np.concatenate(frictions, axis=-1))
         theta, friction = solved[..., :n], solved[..., n:]
-        factor = np.einsum("...ii->...", theta) / max(n - 1, 1)
+        factor = total(diagonal(theta)) / max(n - 1, 1)
         slopes = np.zeros((*across.shape[:-1], n + 1, 2 * n + 1))
         slopes[..., :n, :n] = -phi_matrix(-theta) @ theta
         slopes[..., :n, n:-1] = _thinning(factor)[..., None, None] * friction
@@ -202,8 +223,8 @@ class FilmResistances(NamedTuple):
 
 def _ackermann(rate_factor: Array) -> Array:
     """(1 - exp(-e)) / e: what a net flux does to the resistance of a film."""
-    bounded = np.clip(rate_factor, -_MOST_RATE_FACTOR, 1e6) + 1e-200
-    return np.asarray(-np.expm1(-bounded) / bounded)
+    exponent = -1e-200 - bounded(rate_factor, -_MOST_RATE_FACTOR, 1e6)
+    return np.asarray(np.expm1(exponent) / exponent)
 
 
 def _thinning(rate_factor: Array) -> Array:

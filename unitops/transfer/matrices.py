@@ -13,10 +13,11 @@ from collections.abc import Callable
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from unitops.numerics.arrays import total
 
 # With a norm of at most 0.6, the first term left out of the series is 0.6^16 / 17! = 8e-19.
 _LARGEST_NORM = 0.6
-_TAYLOR = np.array([1 / math.factorial(power + 1) for power in range(16)]).reshape(4, 4)
+_TAYLOR = np.array([1 / math.factorial(power + 1) for power in range(16)])
 _MOST_DOUBLINGS = 60
 
 
@@ -28,8 +29,19 @@ def identity(size: int) -> Array:
     return matrix
 
 
+@functools.cache
+def off_diagonal(size: int) -> Array:
+    """A shared, read-only matrix of ones with zeros on its diagonal."""
+    matrix = 1 - np.eye(size)
+    matrix.flags.writeable = False
+    return matrix
+
+
 def diagonal(matrices: Array) -> Array:
     """A writable view of the diagonals of a batch of matrices."""
+    if matrices.flags.c_contiguous and matrices.size:
+        shape = matrices.shape
+        return matrices.reshape(*shape[:-2], -1)[..., :: shape[-1] + 1]
     view: Array = np.einsum("...ii->...i", matrices)
     return view
 
@@ -64,13 +76,41 @@ def solve_unpivoted(A: Array, B: Array) -> Array:
         A, B = np.broadcast_to(A, batch + A.shape[-2:]), np.broadcast_to(B, batch + B.shape[-2:])
     size = A.shape[-1]
     # Transposed, so that the batch is the fast axis and each step is a few long loops.
-    work = np.ascontiguousarray(np.concatenate((A, B), axis=-1).T, dtype=np.result_type(A, B, 1.0))
+    work = np.empty((size + B.shape[-1], *A.shape[-2::-1]), dtype=np.result_type(A, B, 1.0))
+    work[:size], work[size:] = A.T, B.T
     for pivot in range(size):
-        rest = work[pivot + 1 :]
-        row = rest[:, pivot] / work[pivot, pivot]
-        rest -= row[:, None] * work[pivot]
-        rest[:, pivot] = row
+        column, rest = work[pivot], work[pivot + 1 :]
+        row = rest[:, pivot : pivot + 1]
+        scaled = row / column[pivot]
+        rest -= scaled * column
+        row[...] = scaled
     return work[size:].T if is_interleaved(A) else np.ascontiguousarray(work[size:].T)
+
+
+def polynomial(coefficients: Array, A: Array) -> Array:
+    """c_0 I + c_1 A + ... + c_15 A^15. The coefficients are `(16,)`, or `(..., 16)` for a set to each matrix.
+
+    Four terms at a time, then Horner's rule in A^4 (Paterson and Stockmeyer): six products in all.
+    """
+    if coefficients.ndim == 1 and is_interleaved(A):
+        powers = np.empty((4, *A.shape[::-1]), dtype=A.dtype)
+        flip: Callable[[Array], Array] = np.transpose
+        times: Callable[[Array, Array], Array] = product
+    else:
+        powers, flip, times = np.empty((4, *A.shape), dtype=A.dtype), np.asarray, np.matmul
+    square, size = times(A, A), A.shape[-1]
+    flip(powers[0])[...] = identity(size)
+    powers[1], powers[2], powers[3] = flip(A), flip(square), flip(times(square, A))
+    if coefficients.ndim == 1:
+        blocks = coefficients.reshape(4, 4).dot(powers.reshape(4, -1)).reshape(powers.shape)
+    else:
+        by_matrix = coefficients.reshape(-1, 4, 4) @ powers.reshape(4, -1, size * size).swapaxes(0, 1)
+        blocks = by_matrix.swapaxes(0, 1).copy().reshape(powers.shape)
+    fourth, value = times(square, square), flip(blocks[3])
+    for block in (2, 1, 0):
+        value = times(fourth, value)
+        value += flip(blocks[block])
+    return value
 
 
 def phi_matrix(A: Array) -> Array:
@@ -83,18 +123,8 @@ def phi_matrix(A: Array) -> Array:
     1.718281828459
     """
     doublings = _doublings(A)
-    scaled = interleaved(A * 0.5**doublings)
-    square = product(scaled, scaled)
-    cube, fourth = product(square, scaled), product(square, square)
-    # Four terms at a time, then Horner's rule in A^4: six products for sixteen terms.
-    flip: Callable[[Array], Array] = np.transpose if is_interleaved(scaled) else np.asarray
-    powers = np.empty((4, *flip(scaled).shape), dtype=scaled.dtype)
-    flip(powers[0])[...] = identity(A.shape[-1])
-    powers[1], powers[2], powers[3] = flip(scaled), flip(square), flip(cube)
-    *blocks, phi = map(flip, (_TAYLOR @ powers.reshape(4, -1)).reshape(powers.shape))
-    for block in reversed(blocks):
-        phi = product(fourth, phi)
-        phi += block
+    scaled = interleaved(A * 0.5**doublings if doublings else A)
+    phi = polynomial(_TAYLOR, scaled)
     if doublings:
         # Carried as exp(A) - I, which doubles without the cancellation of forming A phi(A) again.
         growth = product(scaled, phi)
@@ -107,8 +137,8 @@ def phi_matrix(A: Array) -> Array:
 
 def _doublings(A: Array) -> int:
     # A matrix that is not finite spoils only its own result, not the scaling of the whole batch.
-    rows = np.einsum("...ij->...i", np.abs(A))
-    norm = float(rows.max(initial=0.0))
+    rows = total(np.abs(A))
+    norm = float(np.maximum.reduce(rows, None, initial=0.0))
     if not math.isfinite(norm):
         norm = float(rows.max(initial=0.0, where=np.isfinite(rows)))
     return min(max(math.frexp(norm / _LARGEST_NORM)[1], 0), _MOST_DOUBLINGS)

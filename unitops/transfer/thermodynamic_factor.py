@@ -12,7 +12,7 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from thermo_adapters.phases.base import Phase
-from unitops.numerics.arrays import apply, normalized
+from unitops.numerics.arrays import apply, bounded, normalized, total
 from unitops.transfer.matrices import identity
 
 _GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
@@ -24,7 +24,8 @@ def stable_gamma(x: Array, dlnphi_dn: Array, *, floor: float = 0.025) -> Array:
     """Gamma at the states `x`."""
     excess = x[..., None] * dlnphi_dn
     unit = identity(excess.shape[-1])
-    if not (np.einsum("...ij,...ji->...", excess, excess) > (1 - 2 * floor) ** 2).any():
+    squares = total((excess * excess.swapaxes(-1, -2)).reshape(*excess.shape[:-2], -1))
+    if not np.count_nonzero(squares > (1 - 2 * floor) ** 2):
         return np.asarray(excess + unit)
     least = _least_eigenvalue(x, dlnphi_dn)
     # Past the spinodal the equilibrium line slopes backwards. A liquid film that resists less and less
@@ -40,12 +41,17 @@ def film_gamma(ends: Array, change: Array, at_middle: Callable[[], Array]) -> Ar
     `change` is that of its mole fractions. Where the film is steep, Gamma is not linear across it, and
     Simpson's rule takes over. Only then is `at_middle` called, for Gamma half way.
     """
-    mean, size = (ends[0] + ends[1]) / 2, np.abs(change).max(axis=-1)
-    variation = np.abs(apply(ends[0] - ends[1], change)).max(axis=-1) / (size + 1e-300)
+    mean, across, size = (ends[0] + ends[1]) / 2, ends[0] - ends[1], np.abs(change)
+    if not (
+        np.count_nonzero(total(np.abs(across)) > _STEEP_GAMMA) or np.count_nonzero(size > _STEEP_FRACTION)
+    ):
+        return np.asarray(mean)
+    size = size.max(axis=-1)
+    variation = np.abs(apply(across, change)).max(axis=-1) / (size + 1e-300)
     steepness = np.maximum(variation / _STEEP_GAMMA, size / _STEEP_FRACTION) - 1
     if not (steepness > 0).any():
         return np.asarray(mean)
-    share = np.clip(steepness, 0.0, 1.0)[..., None, None]
+    share = bounded(steepness, 0.0, 1.0)[..., None, None]
     return np.asarray(mean + 2 / 3 * share**2 * (3 - 2 * share) * (at_middle() - mean))
 
 

@@ -109,6 +109,19 @@ class Cascade:
         return any(isinstance(model, RateStages) for _, model in self.groups)
 
     @cached_property
+    def shares_thermo(self) -> bool:
+        """Whether one call for each phase serves the balances and the films of all stages."""
+        return self.is_rated and self.system.liquid.is_explicit and self.system.vapor.is_explicit
+
+    @cached_property
+    def inlet_shares(self) -> Array | None:
+        """`(stages, 1)`: each one's `liquid_inlet_share`, or None if none has any."""
+        shares = np.zeros((self.count, 1))
+        for where, model in self.groups:
+            shares[where] = model.liquid_inlet_share
+        return shares if shares.any() else None
+
+    @cached_property
     def reactants(self) -> list[int]:
         """The components that a reaction can use up."""
         own = [model.reaction.reactant for _, model in self.groups if model.reaction is not None]

@@ -13,6 +13,18 @@ from thermo_adapters.phases.base import PhaseProperties
 from unitops.correlations.contacting import Loading
 
 
+class MeanBulk(NamedTuple):
+    """The state of both phases that each stage's correlations are for. Arrays are `(..., 2, n)` or shorter."""
+
+    fractions: Array
+    totals: Array
+    T: Array
+    heat_capacity: Array
+    cooling: Array
+    P: Array
+    """`(...)`."""
+
+
 class Contact(NamedTuple):
     """The hydraulics and the films of each stage, at its mean bulk states."""
 
@@ -45,6 +57,11 @@ def pair_index(n: int) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.i
 
 def listed_pairs(diffusivities: Array, thermal: Array) -> Array:
     """The distinct diffusivities and then `thermal`, along a leading axis, as a correlation takes them."""
-    rows, columns, _ = pair_index(diffusivities.shape[-1])
-    listed = np.concatenate([diffusivities[..., rows, columns], thermal[..., None]], axis=-1)
-    return listed.transpose(-1, *range(listed.ndim - 1))
+    pairs = diffusivities.reshape(thermal.size, -1).T.take(_flat_pairs(diffusivities.shape[-1]), 0)
+    return np.concatenate([pairs, thermal.reshape(1, -1)]).reshape(-1, *thermal.shape)
+
+
+@cache
+def _flat_pairs(n: int) -> NDArray[np.intp]:
+    rows, columns, _ = pair_index(n)
+    return rows * n + columns

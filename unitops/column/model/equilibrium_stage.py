@@ -27,7 +27,7 @@ class MurphreeStages(StageModel):
     """Whether to raise the efficiency where it would pass on more of a component than the vapour brought."""
 
     def closure(self, stages: Stages, coefficients: Any) -> Closure:
-        rows = np.empty((*stages.T.shape, stages.flows.shape[-1] + 1))
+        rows = np.empty_like(stages.flows, shape=(*stages.T.shape, stages.flows.shape[-1] + 1))
         rows[..., :-1] = stages.fractions - stages.interface
         rows[..., -1] = stages.T - stages.T_interface[..., None]
         if self.subcooling:

@@ -10,9 +10,10 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from thermo_adapters.errors import InputError
+from unitops.column.model.contact import MeanBulk
 from unitops.column.model.mean_state import counter_current_weight, cross_flow_weight
 from unitops.column.model.rate_stage import Contact, RateStages
-from unitops.column.model.state import LIQUID, VAPOR, Stages
+from unitops.column.model.state import LIQUID, VAPOR
 from unitops.correlations.contacting import FilmCoefficients, Loading
 from unitops.correlations.kinetics import REACTING_AREA
 from unitops.correlations.packed import DEFAULT_PACKING_MODEL, PACKING_MODELS
@@ -22,8 +23,7 @@ from unitops.correlations.packings import Packing
 from unitops.correlations.tray_geometry import TrayGeometry
 from unitops.correlations.tray_hydraulics import TrayHydraulics, tray_hydraulics
 from unitops.correlations.trays import TrayModel
-from unitops.transfer.interface import InterfaceState
-from unitops.transfer.matrices import identity
+from unitops.transfer.matrices import diagonal, identity
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class TrayStages(RateStages):
 
     def mean_weights(self, resistance: Array, stiffness: Array, hydraulics: TrayHydraulics) -> Array:
         weights = np.zeros(stiffness.shape)
-        vapor, liquid = stiffness[..., VAPOR, :, :], stiffness[..., LIQUID, :, :]
+        vapor, liquid = stiffness[..., VAPOR, :, :].copy(), stiffness[..., LIQUID, :, :]
         weights[..., VAPOR, :, :] = rising = cross_flow_weight(vapor, resistance)
         if self.liquid_mixing != "mixed":
             peclet = None if self.liquid_mixing == "plug" else self.peclet(hydraulics)
@@ -83,9 +83,7 @@ class TrayStages(RateStages):
             )
         if self.entrainment:
             # Colburn: 1 / E_wet = 1 / E + entrainment.
-            weights[..., VAPOR, :, :] -= hydraulics.entrainment[..., None, None] * identity(
-                resistance.shape[-1]
-            )
+            diagonal(weights)[..., VAPOR, :] -= hydraulics.entrainment[..., None]
         return weights
 
     def peclet(self, hydraulics: TrayHydraulics) -> Array:
@@ -111,9 +109,9 @@ class PackedStages(RateStages):
     def shares(self, count: int) -> Array:
         return np.asarray(self.height / self.height.sum())
 
-    def contact(self, stages: Stages, interface: InterfaceState, lost: Array) -> Contact:
+    def contact_at(self, mean: MeanBulk) -> Contact:
         """With the area that maldistribution leaves in use, where the model allows for it."""
-        contact = super().contact(stages, interface, lost)
+        contact = super().contact_at(mean)
         allowance = self.allowance(contact)
         if not allowance.any():
             return contact

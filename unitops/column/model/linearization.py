@@ -9,7 +9,7 @@ from unitops.column.model.state import LIQUID, VAPOR
 from unitops.numerics.arrays import apply
 from unitops.transfer.film_reaction import FilmReaction
 from unitops.transfer.interface import FilmResistances, InterfaceState
-from unitops.transfer.matrices import diagonal, identity
+from unitops.transfer.matrices import diagonal, off_diagonal
 
 
 def with_margin(films: FilmResistances, interface: InterfaceState, lost: Array) -> Array:
@@ -19,10 +19,14 @@ def with_margin(films: FilmResistances, interface: InterfaceState, lost: Array) 
     a steady source, which would drive a nearly exhausted component below zero. The margin is twice its size,
     and vanishes in a binary and at low rates.
     """
-    x, unit, change = interface.fractions, identity(lost.shape[-1]), apply(films.resistance, lost)
-    friction = apply(films.inverse_k, x + 1e-6) / ((x + 1e-6) @ (1 - unit) + 1e-300)
+    x, change = interface.fractions, apply(films.resistance, lost)
+    amounts = x + 1e-6
+    others = amounts @ off_diagonal(x.shape[-1])
+    friction = apply(films.inverse_k, amounts) / (others + 1e-300)
     margin = np.abs(apply(films.inverse_k, change) / (friction + 1e-300) + change) * (1 - x) ** 2
-    return np.asarray(films.resistance * (1 - np.minimum(margin, 0.5)[..., None] * unit))
+    lowered = films.resistance.copy()
+    diagonal(lowered)[...] *= 1 - np.minimum(margin, 0.5)
+    return lowered
 
 
 def linearized(
@@ -42,15 +46,16 @@ def linearized(
     """
     capacity = totals * interface.heat_capacity
     n = latent.shape[-1]
-    scale = np.ones_like(interface.fractions)
-    scale[..., LIQUID, :] = interface.k_values
+    scale = np.empty(interface.fractions.shape)
+    scale[..., VAPOR, :], scale[..., LIQUID, :] = 1.0, interface.k_values
     films = scale[..., None] * (interface.gamma @ resistance)
     if reaction is not None:
         films[..., LIQUID, :, :] *= reaction.carried[..., None, :]
         diagonal(films)[..., LIQUID, :] += reaction.resistance
-    ones = np.ones((*latent.shape[:-1], 1))
-    warming = np.concatenate([interface.fractions[..., VAPOR, :] * interface.k_slopes, ones], axis=-1)
-    thermal = warming[..., :, None] * np.concatenate([latent, ones], axis=-1)[..., None, :]
+    warming, freed = both = np.empty((2, *latent.shape[:-1], n + 1))
+    both[..., n] = 1.0
+    warming[..., :n], freed[..., :n] = interface.fractions[..., VAPOR, :] * interface.k_slopes, latent
+    thermal = warming[..., :, None] * freed[..., None, :]
 
     overall = thermal * heat_resistance[..., LIQUID, None, None]
     overall[..., :n, :n] += films[..., VAPOR, :, :] + films[..., LIQUID, :, :]

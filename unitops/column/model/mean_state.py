@@ -8,53 +8,49 @@ eigenvalues. Only products and unpivoted elimination are used, so a trace keeps 
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from unitops.numerics.arrays import total
 from unitops.numerics.plug_flow import inlet_weight
-from unitops.transfer.matrices import identity, solve_unpivoted
+from unitops.transfer.matrices import identity, polynomial, solve_unpivoted
 
 # A function of A in (0, inf) is interpolated by a polynomial in (A - pole) / (A + pole).
 _NODES = np.cos(np.pi * (np.arange(15) + 0.5) / 15)
-_TO_POWERS = np.linalg.inv(np.vander(_NODES)).T
+_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True)).T @ np.eye(15, 16)
 _UNITS_OVER_POLE = (1 + _NODES) / (1 - _NODES)
 _PLUG_POLE = 6.4
 # Erring towards mixing by more than the interpolation error keeps a fully stripped flow positive.
 _MARGIN = 1 - 1e-5
+_TO_TERMS = ((_UNITS_OVER_POLE + 1) * _MARGIN)[:, None] * _TO_POWERS
+_PLUG_TERMS = inlet_weight(_PLUG_POLE * _UNITS_OVER_POLE) @ _TO_TERMS
 
 
 def _dispersed_flow(units: Array, peclet: Array) -> Array:
     """1/A - G/(1 - G), where G is outlet over inlet driving force (Wehner and Wilhelm; the AIChE tray)."""
-    root = np.sqrt(1 + 4 * units / peclet)
-    passed = (
-        4 * root * np.exp(-2 * units / (1 + root)) / (4 * root - (1 - root) ** 2 * np.expm1(-root * peclet))
+    root = np.sqrt(1 + units * (4 / peclet))
+    passed = np.exp(units / (-0.5 - 0.5 * root))
+    return np.asarray(
+        1 / units - passed / (1 - passed - (1 - root) ** 2 / (4 * root) * np.expm1(root * -peclet))
     )
-    return np.asarray(1 / units - passed / (1 - passed))
 
 
 def cross_flow_weight(stiffness: Array, resistance: Array, peclet: Array | None = None) -> Array:
     """W for a phase that crosses a uniform other phase: in plug flow, or with eddy mixing by `peclet`."""
-    pole: Array | float
     if peclet is None:
-        pole = _PLUG_POLE
-        units = pole * _UNITS_OVER_POLE
-        powers = (inlet_weight(units) * (units + pole) * _MARGIN) @ _TO_POWERS
+        terms, scaled = _PLUG_TERMS, _PLUG_POLE * resistance
     else:
         peclet = peclet[..., None]
         poles = _PLUG_POLE + 30 / peclet
-        units = poles * _UNITS_OVER_POLE
-        powers = (_dispersed_flow(units, peclet) * (units + poles) * _MARGIN) @ _TO_POWERS
-        pole = poles[..., None]
-    unit = identity(resistance.shape[-1])
-    inverse = solve_unpivoted(stiffness + pole * resistance, resistance)
-    mapped = unit - 2 * pole * inverse
-    terms = powers[..., None, None] * inverse[..., None, :, :]
-    weight: Array = terms[..., 0, :, :]
-    for power in range(1, len(_NODES)):
-        weight = mapped @ weight + terms[..., power, :, :]
-    return weight
+        terms, scaled = (
+            _dispersed_flow(poles * _UNITS_OVER_POLE, peclet) @ _TO_TERMS,
+            poles[..., None] * resistance,
+        )
+    inverse = solve_unpivoted(stiffness + scaled, scaled)
+    return np.asarray(polynomial(terms, identity(resistance.shape[-1]) - 2 * inverse) @ inverse)
 
 
 def counter_current_weight(stiffness: Array, resistance: Array) -> Array:
@@ -64,8 +60,8 @@ def counter_current_weight(stiffness: Array, resistance: Array) -> Array:
     with Langevin's function L, which is summed for a small argument and doubled back.
     """
     half = solve_unpivoted(resistance, stiffness) / 2
-    radius = np.sqrt(np.abs(np.einsum("...ij,...ji->...", half, half)).max())
-    doublings = int(np.clip(np.ceil(np.log2(4 * radius + 1e-300)), 0, 40)) if np.isfinite(radius) else 0
+    radius = math.sqrt(np.abs(total(total(half * half.swapaxes(-1, -2)))).max())
+    doublings = min(max(math.ceil(math.log2(4 * radius + 1e-300)), 0), 40) if math.isfinite(radius) else 0
     small, scaled = half / 2**doublings, stiffness / 2 ** (doublings + 1)
     unit = identity(resistance.shape[-1])
     square = small @ small
@@ -95,7 +91,7 @@ class Reserve(NamedTuple):
     @classmethod
     def of(cls, weights: Array, departure: Array, fall: Array, outlet: Array) -> Reserve:
         """`weights` is the diagonal of W. `departure` is the square of how much the stage changes."""
-        share = 0.05 * np.abs(weights) * np.sqrt(departure / (1 + departure))[..., None, None]
+        share = np.abs(weights) * (0.05 * np.sqrt(departure / (1 + departure)))[..., None, None]
         scale = share * np.maximum(fall, 0.0)
         ratio = scale / (outlet + scale / 10 + 1e-300)
         return cls(scale * ratio, share * ratio * (2 - ratio / 10), -(ratio**2))

@@ -17,23 +17,24 @@ from thermo_adapters import System
 from thermo_adapters.arrays import Array
 from thermo_adapters.phases.base import PhaseProperties
 from unitops.column.model.contact import Contact as Contact
-from unitops.column.model.contact import listed_pairs, pair_index
+from unitops.column.model.contact import MeanBulk, listed_pairs, pair_index
 from unitops.column.model.held_up_reaction import HeldUpReaction
 from unitops.column.model.linearization import linearized, with_margin
 from unitops.column.model.mean_state import Reserve
-from unitops.column.model.state import LIQUID, VAPOR, Closure, StageModel, Stages
+from unitops.column.model.state import LIQUID, VAPOR, Closure, Outlets, StageModel, Stages
 from unitops.correlations.contacting import FilmCoefficients, Loading
 from unitops.numerics.arrays import apply, normalized, total
 from unitops.reactions.reaction import BoundReaction
 from unitops.transfer.by_phase import overall_units
 from unitops.transfer.film import wilke_mean
 from unitops.transfer.film_reaction import FilmReaction
-from unitops.transfer.interface import EnergyFilms, FilmResistances, InterfaceState, TwoFilms, both
+from unitops.transfer.interface import EnergyFilms, FilmEnds, FilmResistances, InterfaceState, TwoFilms, both
 from unitops.transfer.matrices import diagonal, identity
 from unitops.transfer.measured import with_measured
 from unitops.transfer.speciated_film import BulkLiquid, SpeciatedFilm
 
 _LIQUID_LEWIS = 100.0
+_LEWIS_ROOTS = np.array([1.0, _LIQUID_LEWIS**0.5])
 _LARGE_KELVIN = 40.0
 _CARRIER_GAS = 0.05
 """With more permanent gas than this in the vapour, the liquid does not boil."""
@@ -67,8 +68,7 @@ class RateStages(StageModel):
     irreversible: BoundReaction | None = field(default=None, kw_only=True)
     """The section's own `reaction`."""
 
-    liquid_inlet_share = 0.0
-    """How much of the liquid whose properties count is inlet liquid."""
+    has_films = True
 
     @abstractmethod
     def hardware(
@@ -105,8 +105,8 @@ class RateStages(StageModel):
     def reaction(self) -> BoundReaction | None:
         return self.irreversible
 
-    def coefficients(self, stages: Stages) -> RateCoefficients:
-        interface = self.interface(stages)
+    def coefficients(self, stages: Stages, ends: FilmEnds | None = None) -> RateCoefficients:
+        interface = self.interface(stages, ends)
         lost = stages.flows_in - stages.flows
         contact = self.contact(stages, interface, lost)
         crossing, two_films = self._crossing(lost), self.two_films(stages, interface, contact)
@@ -136,11 +136,12 @@ class RateStages(StageModel):
         liquid[..., -1:, :] += latent[..., None, :] @ liquid[..., :-1, :]
         liquid[..., :, :-1] -= liquid[..., :, -1:] * latent[..., None, :]
 
-        moles = response[..., :-1, :]
-        moles -= stages.fractions[..., None] * (np.ones((1, moles.shape[-2])) @ moles)
-        moles /= contact.totals[..., None, None]
-        moles[..., :-1] -= films.resistance
-        response[..., -1, :] /= (contact.totals * interface.heat_capacity)[..., None]
+        # From changes in the flows and the heat to those in the mole fractions and the temperature.
+        intensive = np.zeros(response.shape)
+        intensive[..., :-1, :-1] = identity(lost.shape[-1]) - stages.fractions[..., None]
+        intensive[..., -1, -1] = 1 / interface.heat_capacity
+        response = intensive @ response / contact.totals[..., None, None]
+        response[..., :-1, :-1] -= films.resistance
         return RateCoefficients(interface, contact, response, films, reserve, two_films.reaction)
 
     def held(self, stages: Stages, coefficients: RateCoefficients) -> RateCoefficients:
@@ -160,10 +161,11 @@ class RateStages(StageModel):
         return coefficients._replace(tangent=(slopes, self._film_point(stages, lost)), kinetic_slopes=kinetic)
 
     def _film_point(self, stages: Stages, lost: Array) -> Array:
-        T = np.broadcast_to(stages.T_interface[..., None, None], (*stages.T.shape, 1))
-        return np.concatenate(
-            [normalized(stages.interface), self._crossing(lost), T, stages.fractions], axis=-1
-        )
+        n = lost.shape[-1]
+        point = np.empty_like(lost, shape=(*lost.shape[:-1], 3 * n + 1))
+        point[..., :n], point[..., n : 2 * n] = normalized(stages.interface), self._crossing(lost)
+        point[..., 2 * n], point[..., -n:] = stages.T_interface[..., None], stages.fractions
+        return point
 
     def shares(self, count: int) -> Array:
         """Each stage's share of the hardware."""
@@ -235,7 +237,7 @@ class RateStages(StageModel):
         interface = coefficients.interface
         lost = stages.flows_in - stages.flows
         conducted, sensible = _heat_lost(stages, interface, lost)
-        rows = apply(coefficients.response, np.concatenate([lost, sensible[..., None]], axis=-1))
+        rows = apply(coefficients.response, np.concatenate([lost, sensible[..., None]], -1))
         reserve = coefficients.reserve.amount
         rows[..., :-1] += stages.fractions * (1 + total(reserve))[..., None] - reserve - stages.interface
         rows[..., -1] += (
@@ -272,27 +274,30 @@ class RateStages(StageModel):
             return self.shares(count) * (count * self.fixed_pressure_drop)
         return self.stage_pressure_drop(contact.hydraulics) * self.factors.get("pressure_drop", 1.0)
 
-    def interface(self, stages: Stages) -> InterfaceState:
-        """Evaluate both phases' thermodynamics at the interface, and in the bulk beside it."""
-        shape = stages.T_interface.shape
-        # The leading axis is the interface and then the bulk.
-        fractions, T = np.empty((2, *stages.interface.shape)), np.empty((2, *shape, 2))
-        fractions[0], fractions[1] = stages.interface, stages.flows
-        if self.liquid_inlet_share:
-            fractions[1, ..., LIQUID, :] += stages.flows_in[..., LIQUID, :]
-        T[0], T[1] = stages.T_interface[..., None], stages.T
-        phases, P = (self.system.vapor, self.system.liquid), np.broadcast_to(stages.P_interface, shape)
-        return InterfaceState.of(phases, normalized(fractions), T, P)
+    def interface(self, stages: Stages, ends: FilmEnds | None = None) -> InterfaceState:
+        """Both phases' thermodynamics at the interface, and in the bulk beside it."""
+        if ends is None:
+            ends = film_ends(self.system, stages, self.liquid_inlet_share or None)
+        return InterfaceState.of((self.system.vapor, self.system.liquid), ends)
 
     def contact(self, stages: Stages, interface: InterfaceState, lost: Array) -> Contact:
         """Evaluate the properties and the correlations at the mean bulk states."""
         share = np.array([0.5, self.liquid_inlet_share])
         flows = stages.flows + share[:, None] * lost
         totals = total(flows)
-        fractions = flows / totals[..., None]
-        cooling = _heat_lost(stages, interface, lost)[1] / (totals * interface.heat_capacity)
-        T = stages.T * (1 + 0.3 * np.tanh(share * cooling / (0.3 * stages.T)))
-        P, shape = stages.P_interface, stages.P_interface.shape
+        sensible = stages.enthalpy_in - stages.enthalpy - total(interface.bulk_enthalpy * lost)
+        cooling, most = sensible / (totals * interface.heat_capacity), 0.3 * stages.T
+        T = stages.T + most * np.tanh(share * cooling / most)
+        return self.contact_at(
+            MeanBulk(
+                flows / totals[..., None], totals, T, interface.heat_capacity, cooling, stages.P_interface
+            )
+        )
+
+    def contact_at(self, mean: MeanBulk) -> Contact:
+        """Evaluate the properties and the correlations."""
+        fractions, totals, T, heat_capacity, cooling, P = mean
+        shape = P.shape
         vapor = self.system.vapor_properties(T[..., VAPOR], P, fractions[..., VAPOR, :])
         liquid = self.system.liquid_properties(T[..., LIQUID], P, fractions[..., LIQUID, :])
         if self.measured:
@@ -310,7 +315,7 @@ class RateStages(StageModel):
         )
         # Heat crosses as one more diffusing pair. The gas's Lewis number is near one, so its thermal
         # diffusivity goes into the correlation as it is; the liquid's is scaled by penetration theory.
-        heat_density = molar_density * interface.heat_capacity
+        heat_density = molar_density * heat_capacity
         D_vapor = listed_pairs(vapor.diffusivities, vapor.conductivity / heat_density[..., VAPOR])
         D_liquid = listed_pairs(
             liquid.diffusivities, liquid.conductivity / (_LIQUID_LEWIS * heat_density[..., LIQUID])
@@ -320,10 +325,13 @@ class RateStages(StageModel):
         k = np.empty((*shape, 2, len(D_vapor)))
         by_pair = k.transpose(-1, *range(k.ndim - 1))
         by_pair[..., VAPOR], by_pair[..., LIQUID] = film.k_vapor, film.k_liquid
-        area = np.broadcast_to(film.area * self.factors.get("area", 1.0), shape)
-        scale = (self.factors.get("k_vapor", 1.0), self.factors.get("k_liquid", 1.0))
-        k *= (molar_density * scale * area[..., None])[..., None]
-        heat = k[..., -1] * interface.heat_capacity * (1, _LIQUID_LEWIS**0.5)
+        area = np.empty(shape)
+        area[...] = film.area
+        if factors := self.factors:
+            area *= factors.get("area", 1.0)
+            molar_density = molar_density * (factors.get("k_vapor", 1.0), factors.get("k_liquid", 1.0))
+        k *= (molar_density * area[..., None])[..., None]
+        heat = k[..., -1] * heat_capacity * _LEWIS_ROOTS
         return Contact(
             diameter=diameter,
             loading=loading,
@@ -332,7 +340,7 @@ class RateStages(StageModel):
             totals=totals,
             fractions=fractions,
             T=T,
-            conductance=k[..., pair_index(flows.shape[-1])[2]],
+            conductance=k.take(pair_index(fractions.shape[-1])[2], -1),
             heat_conductance=heat,
             area=area,
             cooling=cooling,
@@ -354,6 +362,17 @@ class RateStages(StageModel):
         return self.shell(
             loading if loading.vapor_flow.ndim == 1 else Loading(*(values[0] for values in loading))
         )
+
+
+def film_ends(system: System, stages: Stages | Outlets, inlet_share: Array | float | None = None) -> FilmEnds:
+    """The thermodynamics of the interface and of the outlets, or of a liquid with `inlet_share` of its inlet."""
+    shape = stages.T.shape
+    fractions, T, P = np.empty((2, *stages.interface.shape)), np.empty((2, *shape)), np.empty((2, *shape))
+    fractions[0], fractions[1] = stages.interface, stages.flows
+    if isinstance(stages, Stages) and inlet_share is not None:
+        fractions[1, ..., LIQUID, :] += stages.flows_in[..., LIQUID, :] * (inlet_share / (1 - inlet_share))
+    T[0], T[1], P[...] = stages.T_interface[..., None], stages.T, stages.P_interface[..., None]
+    return FilmEnds.of((system.vapor, system.liquid), normalized(fractions), T, P)
 
 
 def _heat_lost(stages: Stages, interface: InterfaceState, lost: Array) -> tuple[Array, Array]:

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import MOST_DRAWN, Cascade
 from unitops.column.model.decanter import Condensate
+from unitops.column.model.rate_stage import film_ends
 from unitops.column.model.reacting_stages import add_reactions
 from unitops.column.model.specifications import BOTTOM, TOP, End
-from unitops.column.model.state import LIQUID, VAPOR, Stages, State
+from unitops.column.model.state import LIQUID, VAPOR, Outlets, Stages, State
 from unitops.numerics.arrays import normalized, total
 
 Index = NDArray[np.intp]
@@ -117,27 +118,32 @@ def evaluate(
     time step: it turns a Jacobian into that of an implicit Euler step of the column's dynamics.
     """
     system, n = cascade.system, state.components
-    flows, T, P, interface = state.flows, state.T, state.P, state.interface
-    totals = total(flows)
-    fractions = flows / totals[..., None]
-    P_interface = P[..., VAPOR] + cascade.pressure_weights * (P[..., LIQUID] - P[..., VAPOR])
+    bulk, T_interface = state.bulk, state.T_interface
+    # Copies, as numpy is much slower on an array with gaps.
+    flows, T, P = bulk[..., :-2].copy("K"), bulk[..., -2].copy("K"), bulk[..., -1].copy("K")
+    interface, totals = state.interface.copy("K"), total(flows)
+    fractions, pressure_drop = flows / totals[..., None], P[..., LIQUID] - P[..., VAPOR]
+    P_interface = P[..., VAPOR] + cascade.pressure_weights * pressure_drop
 
     def thermo(function: Callable[..., Array], slot: int, *arguments: Array) -> Array:
         if batch is None:
             return function(*arguments)
         members, place = batch.distinct[slot]
-        return function(*(argument[members] for argument in arguments))[place]
+        return function(*[argument[members] for argument in arguments]).take(place, 0)
 
-    leaving = np.empty((*totals.shape, n + 1))
+    # The films need the phases' derivatives, which hold the K-values, and on trays the enthalpies too.
+    is_shared, films = coefficients is None and batch is None and cascade.shares_thermo, None
+    if is_shared and cascade.inlet_shares is None:
+        films = film_ends(system, Outlets(flows, T, interface, T_interface, P_interface))
+    leaving = np.empty_like(flows, shape=(*totals.shape, n + 1))
     leaving[..., :n] = flows
-    at_interface, ln_phi = normalized(interface), []
     for side, phase in ((VAPOR, system.vapor), (LIQUID, system.liquid)):
-        molar = thermo(phase.enthalpy, side, T[..., side], P[..., side], fractions[..., side, :])
-        leaving[..., side, n] = totals[..., side] * molar
-        ln_phi.append(
-            thermo(phase.ln_phi, 2 + side, state.T_interface, P_interface, at_interface[..., side, :])
-        )
-    k_values = np.exp(ln_phi[LIQUID] - ln_phi[VAPOR])
+        if films is not None and (side == VAPOR or phase.ignores_pressure):
+            partial = (films.first, films.second)[side].partial_enthalpy[1]
+            leaving[..., side, n] = total(flows[..., side, :] * partial)
+        else:
+            molar = thermo(phase.enthalpy, side, T[..., side], P[..., side], fractions[..., side, :])
+            leaving[..., side, n] = totals[..., side] * molar
 
     passed = passed_shares(cascade, totals, state.ratios)
     sent, neighbour_P, condensate = leaving * passed[..., None], P, None
@@ -147,8 +153,9 @@ def evaluate(
         sent[..., 0, LIQUID, :] = condensate.reflux
         passed[..., 0, LIQUID] = total(condensate.reflux[..., :n]) / totals[..., 0, LIQUID]
     if batch is not None:
-        sent = np.stack([sent[batch.sender[side], :, side] for side in (VAPOR, LIQUID)], axis=-2)
-        neighbour_P = np.stack([P[batch.sender[side], :, side] for side in (VAPOR, LIQUID)], axis=-1)
+        neighbour_P = np.empty_like(P)
+        for side, sender in enumerate(batch.sender):
+            sent[:, :, side], neighbour_P[:, :, side] = sent[sender, :, side], P[sender, :, side]
     entering = np.empty_like(leaving)
     entering[...] = cascade.feeds
     entering[..., :-1, VAPOR, :] += sent[..., 1:, VAPOR, :]
@@ -174,22 +181,35 @@ def evaluate(
         flows_in=entering[..., :n],
         enthalpy_in=entering[..., n],
         interface=interface,
-        T_interface=state.T_interface,
+        T_interface=T_interface,
         P_interface=P_interface,
     )
+    if is_shared:
+        films = films or film_ends(system, stages, cascade.inlet_shares)
+        k_values = np.exp(films.second.ln_phi[0] - films.first.ln_phi[0])
+    else:
+        z = normalized(interface)
+        ln_phi = thermo(system.vapor.ln_phi, 2 + VAPOR, T_interface, P_interface, z[..., VAPOR, :])
+        k_values = np.exp(
+            thermo(system.liquid.ln_phi, 2 + LIQUID, T_interface, P_interface, z[..., LIQUID, :]) - ln_phi
+        )
 
-    rows = np.empty(state.values.shape)
+    rows = np.empty_like(state.values)
     gained = leaving - entering
     rows[..., : n + 1] = gained[..., VAPOR, :] + gained[..., LIQUID, :]
     rows[..., n + 1 : 2 * n + 1] = interface[..., VAPOR, :] - k_values * interface[..., LIQUID, :]
-    rows[..., -1] = P[..., LIQUID] - P[..., VAPOR]
-    used = []
+    rows[..., -1] = pressure_drop
+    used, closing = [], rows[..., 2 * n + 1 : -2].reshape(*totals.shape, n + 1)
     for index, (where, model) in enumerate(cascade.groups):
         part = stages.part(where)
-        used.append(model.coefficients(part) if coefficients is None else coefficients[index])
+        if coefficients is not None:
+            used.append(coefficients[index])
+        else:
+            used.append(model.coefficients(part, films.part(where) if films and model.has_films else None))
         closure = model.closure(part, used[-1])
-        rows[..., where, 2 * n + 1 : -2] = closure.rows.reshape(*closure.rows.shape[:-2], -1)
-        rows[..., where, -1] -= closure.pressure_drop
+        closing[..., where, :, :] = closure.rows
+        if isinstance(closure.pressure_drop, np.ndarray) or closure.pressure_drop:
+            rows[..., where, -1] -= closure.pressure_drop
         if closure.overpressure is not None:
             rows[..., where, n + 1 : 2 * n + 1] -= closure.overpressure
         if model.zone is not None:
@@ -206,7 +226,7 @@ def evaluate(
         rows[..., -1, -2] = P[..., -1, LIQUID] - cascade.pressure
         rows[..., :-1, -2] = P[..., :-1, LIQUID] - neighbour_P[..., 1:, VAPOR]
 
-    ends = _ends(cascade, state, totals, rows, condensate)
+    ends = _ends(cascade, stages, state.ratios, rows, condensate)
     return Evaluation(state, rows, stages, passed, ends, used, k_values, cooling, tuple(link_duties))
 
 
@@ -236,7 +256,8 @@ def spec_residuals(cascade: Cascade, evaluation: Evaluation) -> Array:
 
 def passed_shares(cascade: Cascade, totals: Array, ratios: Array) -> Array:
     """The share of each leaving phase that side draws and the distillate leave for the next stage."""
-    passed = cascade.undrawn(totals) if cascade.has_draws else np.ones(totals.shape)
+    passed = np.empty_like(totals)
+    passed[...] = cascade.undrawn(totals) if cascade.has_draws else 1.0
     if cascade.distillate_vapor_fraction is not None:
         reflux = np.exp(ratios[..., TOP])
         passed[..., 0, LIQUID] = reflux / (reflux + 1 - cascade.distillate_vapor_fraction)
@@ -244,28 +265,28 @@ def passed_shares(cascade: Cascade, totals: Array, ratios: Array) -> Array:
 
 
 def _ends(
-    cascade: Cascade, state: State, totals: Array, rows: Array, condensate: Condensate | None
+    cascade: Cascade, stages: Stages, ratios: Array, rows: Array, condensate: Condensate | None
 ) -> dict[int, End]:
     """The two products. Also swaps the energy row of a condenser or reboiler for its ratio's."""
-    n, flows = state.components, state.flows
-    unset = np.zeros(state.ratios.shape[:-1])
-    top = End(flows[..., 0, VAPOR, :], state.T[..., 0, VAPOR], unset, unset)
-    bottom = End(flows[..., -1, LIQUID, :], state.T[..., -1, LIQUID], unset, unset)
+    flows, totals, T = stages.flows, stages.totals, stages.T
+    n, unset = flows.shape[-1], np.zeros(ratios.shape[:-1])
+    top = End(flows[..., 0, VAPOR, :], T[..., 0, VAPOR], unset, unset)
+    bottom = End(flows[..., -1, LIQUID, :], T[..., -1, LIQUID], unset, unset)
     if cascade.has_draws:
         left = cascade.undrawn(totals)
         top = top._replace(flows=top.flows * left[..., 0, VAPOR, None])
         bottom = bottom._replace(flows=bottom.flows * left[..., -1, LIQUID, None])
     if (vapor_fraction := cascade.distillate_vapor_fraction) is not None:
-        ln_reflux = state.ratios[..., TOP]
+        ln_reflux = ratios[..., TOP]
         liquid_per_distillate = np.exp(ln_reflux) + (1 - vapor_fraction)
         liquid = flows[..., 0, LIQUID, :] * ((1 - vapor_fraction) / liquid_per_distillate)[..., None]
         condensed = totals[..., 0, LIQUID]
         if condensate is not None:
             liquid, condensed = condensate.distillate[..., :n], condensed - total(condensate.water[..., :n])
-        top = End(top.flows + liquid, state.T[..., 0, LIQUID], rows[..., 0, n].copy(), ln_reflux, condensate)
+        top = End(top.flows + liquid, T[..., 0, LIQUID], rows[..., 0, n].copy(), ln_reflux, condensate)
         split = totals[..., 0, VAPOR] / condensed
         rows[..., 0, n] = np.log(split * liquid_per_distillate / vapor_fraction)
     if cascade.has_reboiler:
-        bottom = bottom._replace(duty=rows[..., -1, n].copy(), ln_ratio=state.ratios[..., BOTTOM])
+        bottom = End(bottom.flows, bottom.T, rows[..., -1, n].copy(), ratios[..., BOTTOM])
         rows[..., -1, n] = np.log(totals[..., -1, VAPOR] / totals[..., -1, LIQUID]) - bottom.ln_ratio
     return {TOP: top, BOTTOM: bottom}

@@ -18,6 +18,7 @@ from unitops.column.model.reaction_zone import ReactionZone
 
 if TYPE_CHECKING:
     from unitops.reactions.reaction import BoundReaction
+    from unitops.transfer.interface import FilmEnds
 
 VAPOR, LIQUID = 0, 1
 """Positions on the phase axis."""
@@ -54,8 +55,9 @@ class State(NamedTuple):
     @property
     def bulk(self) -> Array:
         """`(..., stages, 2, n + 2)`: flows, temperature and pressure of each leaving phase."""
-        size = self.components + 2
-        return self.values[..., : 2 * size].reshape(*self.values.shape[:-1], 2, size)
+        shape = self.values.shape
+        size = (shape[-1] + 3) // 4
+        return self.values[..., : 2 * size].reshape(*shape[:-1], 2, size)
 
     @property
     def flows(self) -> Array:
@@ -83,6 +85,16 @@ class State(NamedTuple):
         return State(self.values.copy(), self.ratios.copy())
 
 
+class Outlets(NamedTuple):
+    """The part of `Stages` that the unknowns give directly."""
+
+    flows: Array
+    T: Array
+    interface: Array
+    T_interface: Array
+    P_interface: Array
+
+
 class Stages(NamedTuple):
     """Some stages with what enters them. Arrays are `(..., stages, 2, n)`, or shorter from the right."""
 
@@ -101,8 +113,9 @@ class Stages(NamedTuple):
 
     def part(self, where: slice) -> Stages:
         """The stages in `where`."""
-        index = (slice(None),) * (self.T_interface.ndim - 1) + (where,)
-        return Stages(*(array[index] for array in self))
+        batch = self.T_interface.ndim - 1
+        index = (slice(None),) * batch + (where,) if batch else where
+        return Stages._make([array[index] for array in self])
 
 
 class Closure(NamedTuple):
@@ -122,6 +135,9 @@ class StageModel(ABC):
 
     pressure_weight = 0.0
     """Where the interface's pressure lies between the stage's top (0) and bottom (1)."""
+    has_films = False
+    liquid_inlet_share = 0.0
+    """How much of the liquid whose properties count is inlet liquid."""
     zone: ReactionZone | None = None
     """The reactions in the liquid's bulk, if any."""
 
@@ -136,8 +152,11 @@ class StageModel(ABC):
         """The reaction in the liquid, if any."""
         return None
 
-    def coefficients(self, stages: Stages) -> Any:
-        """Whatever is costly to compute and changes slowly, so that a Jacobian may hold it fixed."""
+    def coefficients(self, stages: Stages, ends: FilmEnds | None = None) -> Any:
+        """Whatever is costly to compute and changes slowly, so that a Jacobian may hold it fixed.
+
+        `ends` is their thermodynamics, if that is known already.
+        """
         return None
 
     def held(self, stages: Stages, coefficients: Any) -> Any:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import math
 
 import numpy as np
-from scipy.linalg.lapack import dgbsv
+from scipy.linalg.lapack import dgbsv, dtbtrs
 
 from thermo_adapters import SolveError, Stream
 from thermo_adapters.arrays import Array
@@ -14,11 +15,15 @@ from unitops.column.model.residuals import passed_shares
 from unitops.column.model.specifications import BOTTOM, TOP, Envelope, FlowSpec, RatioSpec
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.flash_guess import flashed_feeds
-from unitops.numerics.arrays import normalized, total
+from unitops.numerics.arrays import bounded, normalized, total
 
 _MOST_KELVIN_PER_SWEEP = 40.0
 _LEAST_FLOW = 1e-3
 """Of the feed: the least that a guessed flow may be."""
+_LN_THETAS = np.linspace(-10.0, 10.0, 81)
+_THETAS = np.exp(_LN_THETAS)
+_THETA_TERMS = np.stack([_THETAS**0, _THETAS, np.sqrt(_THETAS)], axis=1)
+_UNKNOWNS = tuple(np.eye(3))
 
 
 class Sweeps:
@@ -35,11 +40,13 @@ class Sweeps:
         self._fed = total(cascade.feeds[..., :-1])
         self.efficiency = np.ones(count)
         self.P = np.full((count, 2), cascade.pressure)
-        self.x = np.tile(normalized(cascade.fed), (count, 1))
+        self.x = normalized(cascade.fed)[None].repeat(count, 0)
         self.y = self.x
         weights = self._fed * ((1.0, 1.0) if cascade.specs else (1.0, 3.0))  # a liquid holds more heat
         self.T = np.full(count, (weights * cascade.feed_T).sum() / weights.sum())
         self._fed[:, LIQUID] += cascade.returned
+        self._feeds = np.array([cascade.feeds[..., :-1].sum(1), cascade.feeds[:, VAPOR, :-1]]).T.copy()
+        """`(n, stages, 2)`: in both phases, and in the vapour."""
         self._draws = cascade.draws.copy()
         self._draws[0, LIQUID] += cascade.free_water
         self.ratios = np.zeros(len(cascade.specs))
@@ -50,6 +57,7 @@ class Sweeps:
         """The largest change in a mole fraction that the last sweep called for."""
         self.starved = False
         """Whether the specifications left some stage without liquid or vapour."""
+        self._least = cascade.draws + _LEAST_FLOW * cascade.fed.sum()
         self._start()
 
     @property
@@ -59,14 +67,13 @@ class Sweeps:
 
     def _start(self) -> None:
         cascade = self.cascade
-        feed = self._flashed_feed()
-        liquid, vapor = feed.phases()
-        self.T[:] = feed.T
-        self.x[:] = liquid.composition if liquid.flow else feed.composition
-        self.y = np.tile(vapor.composition if vapor.flow else feed.composition, (cascade.count, 1))
-        ln_k = self._ln_k(self.T)
-        self.slopes = (self._ln_k(self.T + 0.1) - ln_k) * 10 * self.T[:, None] ** 2
-        self.k_values = np.exp(ln_k)
+        T, x, y = self._flashed_feed()
+        self.T[:], self.x[:], self.y = T, x, y[None].repeat(cascade.count, 0)
+        ln_k, warmer = cascade.system.ln_k_values(
+            np.array([T, T + 0.1]), np.array([cascade.pressure] * 2), np.array([x, x]), np.array([y, y])
+        )
+        self.slopes = ((warmer - ln_k) * (10 * T**2))[None].repeat(cascade.count, 0)
+        self.k_values = np.exp(ln_k)[None].repeat(cascade.count, 0)
         if cascade.specs:
             self._balance_heat()
         else:
@@ -75,17 +82,19 @@ class Sweeps:
             self.totals[:, LIQUID] = np.cumsum(net[:, LIQUID]) + cascade.draws[:, LIQUID]
             self._keep_flowing()
 
-    def _flashed_feed(self) -> Stream:
-        """All the feeds as one stream: partly boiled, if the column has a condenser or a reboiler."""
+    def _flashed_feed(self) -> tuple[float, Array, Array]:
+        """T, x and y of all the feeds together: partly boiled, if the column has a condenser or a reboiler."""
         cascade, system = self.cascade, self.cascade.system
         if not cascade.specs:
-            return flashed_feeds(cascade)
+            return _phases(flashed_feeds(cascade))
         shares = cascade.fed / cascade.fed.sum()
         gas, salt = shares[system.is_gas].sum(), shares[system.is_salt].sum()
+        if (estimate := system.estimated_boiling(shares, cascade.pressure, 0.3)) is not None:
+            return estimate
         for boiled in (0.3, 0.6, 0.9, 0.99):
             with contextlib.suppress(SolveError):
                 share = gas + boiled * max(1 - gas - 3 * salt, 0.1 * (1 - gas - salt))
-                return system.flash(cascade.fed, P=cascade.pressure, vapor_fraction=float(share))
+                return _phases(system.flash(cascade.fed, P=cascade.pressure, vapor_fraction=float(share)))
         raise SolveError(
             f"the feeds cannot boil and condense at {cascade.pressure:.6g} Pa: they are beyond their "
             "critical point, or hold only permanent gases. Lower the pressure.",
@@ -99,7 +108,7 @@ class Sweeps:
             drops = drops * min(1.0, 0.9 * top / max(float(drops.sum()), 1e-300))
             top -= float(drops.sum())
         bottom = top + np.cumsum(drops)
-        self.P = np.stack([bottom - drops, bottom], axis=-1)
+        self.P = np.array([bottom - drops, bottom]).T
 
     def run(self, most: int, *, tolerance: float = 0.0) -> None:
         """Sweep `most` times, or until no mole fraction moves by more than `tolerance`."""
@@ -121,7 +130,7 @@ class Sweeps:
             self.k_values = np.exp(ln_k)
             self.y = normalized(self.k_values * x)
             if not self.cascade.specs:
-                self.totals = np.clip(total(self.flows), 0.5 * self.totals, 2 * self.totals)
+                self.totals = bounded(total(self.flows), 0.5 * self.totals, 2 * self.totals)
                 self._keep_flowing()
             elif sweep % 2:
                 self._balance_heat()
@@ -138,13 +147,16 @@ class Sweeps:
 
     def state(self) -> State:
         """The profiles as a state of the cascade."""
-        y = self.y.copy()
-        for stage in np.flatnonzero(self.efficiency[:-1] < 1)[::-1]:
-            y[stage] += (1 - self.efficiency[stage]) * (y[stage + 1] - y[stage])
-        if not self.cascade.specs:
+        if self.cascade.specs:
+            # y = E y* + (1 - E) y_below, which is a bidiagonal system.
+            efficiency, band = np.minimum(self.efficiency, 1.0), np.empty((2, len(self.y)))
+            efficiency[-1] = 1.0
+            band[0, 1:], band[:, 0], band[1] = efficiency[:-1] - 1, 0.0, 1.0
+            y = dtbtrs(band, efficiency[:, None] * self.y)[0]
+        else:
             y = normalized(self.flows[:, VAPOR])
-        flows = np.maximum(np.stack([y, self.x], axis=1), 1e-150) * self.totals[..., None]
-        interface = np.maximum(np.stack([self.y, self.x], axis=1), 1e-150)
+        flows = np.maximum(np.array([y, self.x]), 1e-150).swapaxes(0, 1) * self.totals[..., None]
+        interface = np.maximum(np.array([self.y, self.x]), 1e-150).swapaxes(0, 1)
         ratios = self.ratios.copy()
         for spec in self.cascade.specs:
             if isinstance(spec, RatioSpec):
@@ -152,8 +164,7 @@ class Sweeps:
         return State.of(flows, self.T[:, None], self.P, interface, self.T, ratios)
 
     def _ln_k(self, T: Array) -> Array:
-        system, P = self.cascade.system, self.P[:, VAPOR]
-        return system.liquid.ln_phi(T, P, self.x) - system.vapor.ln_phi(T, P, self.y)
+        return self.cascade.system.ln_k_values(T, self.P[:, VAPOR], self.x, self.y)
 
     def _boil(self, ln_k: Array) -> Array:
         """Step each temperature towards its bubble point, along ln K = a - b / T."""
@@ -161,7 +172,7 @@ class Sweeps:
         excess = total(y)
         slope = np.maximum(total(y * self.slopes) / excess, 300.0)
         limit = _MOST_KELVIN_PER_SWEEP / self.T**2
-        change = np.clip(np.log(excess) / slope, -limit, limit)
+        change = bounded(np.log(excess) / slope, -limit, limit)
         self.T = 1 / (1 / self.T + change)
         return np.asarray(ln_k - self.slopes * change[:, None])
 
@@ -172,9 +183,8 @@ class Sweeps:
         passed = passed_shares(cascade, totals, self.ratios)
         rising = self._fed[:, VAPOR].copy()
         rising[:-1] += (totals * passed)[1:, VAPOR]
-        bypass = np.where(rising > 0, (1 - self.efficiency) * totals[:, VAPOR] / (rising + 1e-300), 0.0)
-        bypass = np.minimum(bypass, 1.0)
-        stripping = (1 - bypass * rising / totals[:, VAPOR]) * totals[:, VAPOR] / totals[:, LIQUID]
+        bypassing = np.minimum((1 - self.efficiency) * totals[:, VAPOR], rising)
+        bypass, stripping = bypassing / (rising + 1e-300), (totals[:, VAPOR] - bypassing) / totals[:, LIQUID]
         # Unknowns alternate l, v down each component's column; rows alternate balance and transfer.
         band = np.zeros((n, count, 2, 10))
         band[:, :, 0, 6], band[:, :, 0, 7], band[:, :-1, 0, 8] = (
@@ -186,9 +196,8 @@ class Sweeps:
             band[:, 0, 0, 8] = -settled[0]
         band[:, :, 1, 5], band[:, :, 1, 6] = 1.0, 1.0
         band[:, 1:, 1, 3], band[:, 1:, 1, 4] = -passed[1:, VAPOR], -passed[1:, VAPOR] * bypass[:-1]
-        right = np.empty((n, count, 2))
-        feeds = cascade.feeds[..., :-1]
-        right[..., 0], right[..., 1] = (feeds[:, VAPOR] + feeds[:, LIQUID]).T, bypass * feeds[:, VAPOR].T
+        right = self._feeds.copy()
+        right[..., 1] *= bypass
         solved = self._with_links(band.reshape(-1, 10).T, right)
         flows = np.maximum(
             np.abs(solved.reshape(n, count, 2).transpose(1, 2, 0)[:, ::-1]), 1e-100 * cascade.throughput
@@ -227,13 +236,12 @@ class Sweeps:
                 (1 - vapor_fraction) / (np.exp(self.ratios[TOP]) + 1 - vapor_fraction)
             )
         bottom = flows[-1, LIQUID] * passed[-1, LIQUID]
-        drawn = (
-            np.maximum(fed - top - bottom, 0.0) if self.cascade.has_draws or self.cascade.free_water else 0.0
-        )
-        grid = np.exp(np.linspace(-10.0, 10.0, 81))[:, None]
-        taken = total(fed * top / (top + grid * bottom + np.sqrt(grid) * drawn))
-        theta = np.exp(np.interp(-self._distillate, -taken, np.log(grid[:, 0])))
-        return np.asarray((fed + 1e-200) / (top + theta * bottom + np.sqrt(theta) * drawn))
+        products = np.array([top, bottom, 0 * top])
+        if self.cascade.has_draws or self.cascade.free_water:
+            products[2] = np.maximum(fed - top - bottom, 0.0)
+        taken = np.reciprocal(_THETA_TERMS.dot(products)).dot(fed * top)
+        theta = math.exp(np.interp(-self._distillate, -taken, _LN_THETAS))
+        return np.asarray((fed + 1e-200) / np.dot((1.0, theta, math.sqrt(theta)), products))
 
     def _balance_heat(self) -> None:
         """Total flows from the mass and energy envelopes, which are linear in the distillate and top duty."""
@@ -243,7 +251,7 @@ class Sweeps:
         vapor_fraction = cascade.distillate_vapor_fraction
         share = 1.0 if vapor_fraction is None else vapor_fraction
         heat = (
-            cascade.feeds[..., -1].sum(-1)
+            total(cascade.feeds[..., -1])
             - cascade.draws[:, VAPOR] * h_vapor
             - self._draws[:, LIQUID] * h_liquid
         )
@@ -256,12 +264,12 @@ class Sweeps:
             drawn = link.rate * np.append(x, h_liquid[link.source])
             heat[link.destination] += drawn[-1] + link.heat(system.liquid, drawn, P, x)
         # Each quantity is (constant, per mol/s of distillate, per W added to the condenser).
-        one, distillate, top_duty = np.eye(3)
-        descending = np.cumsum(total(self._fed - self._draws))[:, None] * one - distillate
+        one, distillate, top_duty = _UNKNOWNS
+        descending, surplus = np.zeros((2, len(heat), 3))
+        descending[:, 0], descending[:, 1] = total(self._fed - self._draws).cumsum(), -1.0
         h_top = share * h_vapor[0] + (1 - share) * h_liquid[0]
-        surplus = (
-            np.cumsum(heat)[:, None] * one - h_top * distillate + top_duty - descending * h_liquid[:, None]
-        )
+        surplus[:, 0], surplus[:, 1] = heat.cumsum() - descending[:, 0] * h_liquid, h_liquid - h_top
+        surplus[:, 2] = 1.0
         rising = -surplus[:-1] / np.maximum(h_vapor[1:] - h_liquid[:-1], 2000.0)[:, None]
         falling = rising + descending[:-1]
 
@@ -274,15 +282,17 @@ class Sweeps:
             rows.append(surplus[-1] if cascade.has_condenser else top_duty)
         (a, b, c), (d, e, f) = rows
         products = descending[-1, 0]
-        top_rate = np.clip((c * d - a * f) / (b * f - c * e), 1e-6 * products, (1 - 1e-6) * products)
+        top_rate = min(max((c * d - a * f) / (b * f - c * e), 1e-6 * products), (1 - 1e-6) * products)
         a, b, c = max(rows, key=lambda row: abs(row[2]) / (abs(row[1]) + abs(row[0]) / products + 1e-300))
         unknowns = np.array([1.0, top_rate, -(a + b * top_rate) / c])
 
         totals = self.totals
-        totals[1:, VAPOR], totals[:-1, LIQUID] = rising @ unknowns, falling @ unknowns
+        totals[1:, VAPOR], totals[:-1, LIQUID] = rising.dot(unknowns), falling.dot(unknowns)
         totals[0, VAPOR], totals[-1, LIQUID] = top_rate, products - top_rate
         ends = totals[0, VAPOR], totals[-1, LIQUID]
-        self.starved = bool(totals[1:, VAPOR].min() <= 0 or totals[:-1, LIQUID].min() <= 0)
+        self.starved = bool(
+            np.count_nonzero(totals[1:, VAPOR] <= 0) + np.count_nonzero(totals[:-1, LIQUID] <= 0)
+        )
         totals += cascade.draws
         self._keep_flowing()
         self._distillate = 0.0 if cascade.at_total_reflux else float(top_rate)
@@ -295,4 +305,9 @@ class Sweeps:
             totals[0, LIQUID] += cascade.free_water
 
     def _keep_flowing(self) -> None:
-        np.maximum(self.totals, self.cascade.draws + _LEAST_FLOW * self.cascade.fed.sum(), out=self.totals)
+        np.maximum(self.totals, self._least, out=self.totals)
+
+
+def _phases(feed: Stream) -> tuple[float, Array, Array]:
+    x, y = (phase.composition if phase.flow else feed.composition for phase in feed.phases())
+    return feed.T, x, y

@@ -21,6 +21,7 @@ from unitops.column.model.residuals import (
     spec_residuals,
 )
 from unitops.column.model.state import LIQUID, State
+from unitops.transfer.matrices import identity
 
 KELVIN_SCALE = 30.0
 """A change of temperature that matters as much as a doubling of a flow."""
@@ -63,7 +64,8 @@ class Jacobian:
         count, m = state.values.shape
         side, ends = state.components + 2, len(state.ratios)
         batch = perturbations(state.components, ends, len(cascade.links))
-        self._order = order = batch.band_order
+        order = batch.band_order
+        self._places = order.argsort()
         self.sizes = magnitudes(cascade, at)
 
         scales = state.copy()
@@ -74,11 +76,12 @@ class Jacobian:
             if cascade.zones:
                 np.minimum(scales.flows, at.stages.totals[..., None], out=scales.flows)
         steps = np.ldexp(_DELTA, np.frexp(scales.values[:, order])[1])
-        trial = State(
-            np.repeat(state.values[None], batch.size, 0), np.repeat(state.ratios[None], batch.size, 0)
-        )
+        # With the batch as the fast axis, numpy's inner loops are long.
+        values = np.empty((batch.size, count, m), order="C" if exact else "F")
+        trial = State(values, state.ratios[None].repeat(batch.size, 0))
+        values[...] = state.values
         trial.values[np.arange(batch.own.start, batch.own.stop), :, order] += steps.T
-        trial.ratios[batch.size - ends :] += _DELTA * np.eye(ends)
+        trial.ratios[batch.size - ends :] += _DELTA * identity(ends)
         self.held = None if exact else held_coefficients(cascade, at)
         perturbed = evaluate(cascade, trial, batch=batch, coefficients=self.held, holdup=holdup)
 
@@ -90,11 +93,13 @@ class Jacobian:
             per_step[1:, side : 2 * side],
         )
         changes = perturbed.rows[1:] - perturbed.rows[0]
-        blocks = changes[:width] * per_step.T[..., None]
+        blocks = changes[:width]
+        blocks *= per_step.T[..., None]
         self.row_sizes = np.abs(blocks).max(axis=0)
         if not (np.isfinite(self.row_sizes).all() and self.row_sizes.all()):
             raise SingularError
-        self._factor(blocks / self.row_sizes, side)
+        blocks /= self.row_sizes
+        self._factor(blocks, side)
 
         # The border's unknowns are a copy of the liquid at each link's source, and then the ratios.
         self._ends, linked = ends, side * len(cascade.links)
@@ -132,10 +137,9 @@ class Jacobian:
         banded, border = self._solve(-error[:stages]), np.zeros(len(self._direct))
         if border.size:
             border[linked:] = -error[stages:]
-            border = self._border @ (border - self._gradient @ banded)
-            banded = banded - self._response @ border
-        values = np.empty(self.sizes.shape)
-        values[:, self._order] = banded.reshape(values.shape)
+            border = self._border.dot(border - self._gradient.dot(banded))
+            banded = banded - self._response.dot(border)
+        values = banded.reshape(self.sizes.shape).take(self._places, 1)
         return np.concatenate([values.ravel(), border[linked:]])
 
     def _factor(self, blocks: Array, side: int) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.linalg.lapack import dgelss
 
 from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import Cascade
@@ -21,6 +22,7 @@ _DEEPEST_CUT = 0.05
 """In one step a positive unknown falls to no less than this share of itself."""
 _CHORD_RANGE = 0.3
 """A Jacobian is used again while no unknown moves by more than this share of itself."""
+_MOST_CHORD_STEPS = 14
 _LEAST_HOLDUP, _MOST_HOLDUP = 1e-11, 30.0
 
 
@@ -33,12 +35,16 @@ def newton(
     max_stalls: int = 8,
     holdup: float = 0.0,
     full_jacobian: bool = False,
+    accuracy: float = 0.0,
+    rough: bool = False,
 ) -> Evaluation | None:
     """The solution, or None if `max_iterations` Jacobians do not find it, or `max_stalls` make no progress.
 
     `start` may be an evaluation of this cascade under other specifications, which its rows do not depend on.
     With a `holdup`, the steps are pseudo-transient, and lengthen as the steady state comes near.
     Unless `full_jacobian`, the slopes of the transfer coefficients are left out until that slows progress.
+    With an `accuracy`, a point counts as solved once the next step would move no unknown by more than that
+    share of itself. If `rough`, it stops after a step so short that the next would not matter to a continuation.
     """
     if budget.exhausted:
         return None
@@ -61,6 +67,9 @@ def newton(
         if _is_solved(cascade, at, error):
             return at if _has_two_phases(cascade, at) else None
         step = jacobian.step(error)
+        longest, is_steady = _largest(step), holdup < 1e-4
+        if longest < accuracy and not holdup:
+            return at if _has_two_phases(cascade, at) else None
         length = _length(at, jacobian.sizes, step)
         # Either nothing can move far enough, or a trace is driven below zero while the rest stands still.
         is_stuck = (length < 1e-6 and step.min() < -100) or (length < 1e-4 and _is_pinned(at, jacobian, step))
@@ -70,9 +79,12 @@ def newton(
         shortest = min(shortest, length)
         if not np.isfinite(length) or diverging > (5 if holdup else 2) or stalls > max_stalls:
             return None
-        if np.abs(step).max() < _CHORD_RANGE and holdup < 1e-4:
-            budget.work += step_cost(cascade)
-            at, solved, stalled = chord_steps(cascade, at, jacobian, step)
+        if longest < _CHORD_RANGE and is_steady:
+            if rough and length < 0.05:
+                return evaluate(cascade, advanced(at.state, jacobian.sizes, step))
+            at, solved, stalled = chord_steps(
+                cascade, at, jacobian, step, budget=budget, accuracy=0.0 if holdup else accuracy
+            )
             if solved:
                 return at if _has_two_phases(cascade, at) else None
             full_jacobian |= stalled
@@ -81,6 +93,7 @@ def newton(
             # Steps that stay short without converging are cycling, for want of the coefficients' slopes.
             full_jacobian |= count > 1 and 0.5 * last < length < 0.3 and length > 1e-6 and holdup < 1e-3
         last = length
+        del jacobian  # or two would be in memory at once
         if holdup and not control.makes_progress(at):
             return None
         if holdup and (length <= 1 or count > 2):
@@ -114,41 +127,57 @@ class _StepControl:
 
 
 def chord_steps(
-    cascade: Cascade, at: Evaluation, jacobian: Jacobian, step: Array
+    cascade: Cascade,
+    at: Evaluation,
+    jacobian: Jacobian,
+    step: Array,
+    *,
+    budget: Budget | None = None,
+    accuracy: float = 0.0,
 ) -> tuple[Evaluation, bool, bool]:
     """Steps on one Jacobian, with Anderson's acceleration. Returns the last point, solved, and stalled."""
-    sizes = np.concatenate([jacobian.sizes.ravel(), np.ones(len(at.state.ratios))])
-    steps, reached = [], []
+    sizes = np.concatenate([jacobian.sizes.ravel(), [1.0] * len(at.state.ratios)])
+    steps, reached = np.empty((2, _MOST_CHORD_STEPS, len(step)))
     errors: list[float] = []
-    for count in range(14):
-        steps.append(step)
-        reached.append(np.concatenate([at.state.values.ravel(), at.state.ratios]) / sizes + step)
+    lengths = [_largest(step)]
+    for count in range(_MOST_CHORD_STEPS):
+        steps[count] = step
+        reached[count] = np.concatenate([at.state.values.ravel(), at.state.ratios]) / sizes + step
         if count:
-            weights = np.linalg.lstsq((np.array(steps[:-1]) - step).T, -step, rcond=1e-8)[0]
-            step = step + weights @ (np.array(reached[:-1]) - reached[-1])
-            if np.abs(step).max() > _CHORD_RANGE:
+            weights = dgelss((step - steps[:count]).T, step, 1e-8)[1][:count]
+            step = step + weights.dot(reached[:count] - reached[count])
+            if not _largest(step) <= _CHORD_RANGE:
                 return at, False, False
         # The coefficients move by less than the tolerance in a last step, so they need not be found again.
-        is_last = count > 1 and errors[-1] * max(errors[-1] / errors[-2], 0.03) < TOLERANCE / 3
+        is_last = count > 1 and errors[-1] * max(errors[-1] / errors[-2], 0.03) < TOLERANCE
         at = evaluate(
             cascade,
             advanced(at.state, jacobian.sizes, step),
             coefficients=at.coefficients if is_last else None,
         )
+        if budget is not None:
+            budget.work += step_cost(cascade) / 2
         error = jacobian.error(cascade, at)
-        errors.append(float(np.abs(error).max()))
-        if _is_solved(cascade, at, error):
+        errors.append(_largest(error))
+        if errors[-1] <= TOLERANCE and _is_solved(cascade, at, error):
             return at, True, False
         step = jacobian.step(error)
+        lengths.append(_largest(step))
+        if lengths[-1] < accuracy:
+            return at, True, False
         # One slow step is allowed, as the acceleration has nothing to work with before it.
-        if not np.abs(step).max() < np.abs(steps[max(count - 1, 0)]).max() * (0.3 if count else 1.0):
-            return at, False, bool(np.abs(steps[0]).max() < 0.1)
+        if not lengths[-1] < lengths[max(count - 1, 0)] * (0.3 if count else 1.0):
+            return at, False, lengths[0] < 0.1
     return at, False, True
+
+
+def _largest(values: Array) -> float:
+    return float(np.maximum.reduce(np.abs(values), None))
 
 
 def _is_solved(cascade: Cascade, at: Evaluation, error: Array) -> bool:
     """Whether every equation holds, and the balances of the whole column with them."""
-    if not np.abs(error).max() <= TOLERANCE:
+    if not _largest(error) <= TOLERANCE:
         return False
     n = len(cascade.fed)
     heat = at.rows[cascade.has_condenser : cascade.count - cascade.has_reboiler, n].sum()

@@ -12,13 +12,14 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import Cascade, StageGroup
+from unitops.column.model.contact import MeanBulk
 from unitops.column.model.equilibrium_stage import MurphreeStages
 from unitops.column.model.mesh import between
 from unitops.column.model.rate_stage import RateStages
-from unitops.column.model.residuals import Evaluation, Index, evaluate
+from unitops.column.model.residuals import Evaluation, Index
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.initial_guess import Sweeps
-from unitops.numerics.arrays import total
+from unitops.numerics.arrays import median, normalized, total
 
 _FIRST_EFFICIENCY = 0.7
 
@@ -38,17 +39,20 @@ def calibrated(cascade: Cascade, *, x: Array | None = None) -> Sweeps:
     else:
         sweeps.adopt(x)
     if rated:
-        stages = evaluate(replace(cascade, groups=()), sweeps.state()).stages
+        state = sweeps.state()
+        fractions, totals, T = normalized(state.flows), total(state.flows), state.T
         for where, model in rated:
-            part = stages.part(where)
-            contact = model.contact(part, model.interface(part), 0 * part.flows)
+            # No heat is transferred yet, so any heat capacity will do.
+            none = np.zeros(T[where].shape)
+            mean = MeanBulk(
+                fractions[where], totals[where], T[where], none + 100, none, state.P[where, VAPOR]
+            )
+            contact = model.contact_at(mean)
             units = total(total(contact.conductance)) / (len(cascade.fed) ** 2 * contact.totals)
             # The median, as the flows on single stages may still be far off.
             shares = model.shares(len(units))
-            sweeps.efficiency[where] = model.murphree_estimate(
-                shares * np.median(1 / total(1 / units) / shares)
-            )
-            drops[where] = shares * np.median(model.pressure_drop(contact) / shares)
+            sweeps.efficiency[where] = model.murphree_estimate(shares * median(1 / total(1 / units) / shares))
+            drops[where] = shares * median(model.pressure_drop(contact) / shares)
         sweeps.set_pressure_drops(drops)
     return sweeps
 
