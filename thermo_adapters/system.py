@@ -28,6 +28,7 @@ from thermo_adapters.model_warnings.disagreement import doubts_at
 from thermo_adapters.model_warnings.provenance import PairEvidence
 from thermo_adapters.stream import StreamData
 from thermo_adapters.tables import Table, stream_table
+from thermo_adapters.units_of_measure.messages import remembers_units
 from thermo_adapters.units_of_measure.quantities import to_si
 
 if TYPE_CHECKING:
@@ -97,6 +98,7 @@ class System(Mixture):
     373.12
     """
 
+    @remembers_units
     def __init__(
         self,
         components: Iterable[str],

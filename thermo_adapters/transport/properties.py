@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import MODERATE, SMALL, Caution, as_caution, distinct
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.components.transport_data import PureComponent
 from thermo_adapters.electrolytes.salts import Salt
@@ -79,10 +80,21 @@ class Transport:
             for member in self.members
             if member.is_solvent and member.pure.cas not in self._reacting
         ]
-        found = list(dict.fromkeys(text for pure in solvents for text in pure.liquid_warnings))
+        found: list[str] = [
+            *distinct(
+                as_caution(text).but(components=frozenset([pure.cas]))
+                for pure in solvents
+                for text in pure.liquid_warnings
+            )
+        ]
         found += [
-            f"thermo lacks the gas viscosity or conductivity of {member.pure.name}, so a typical one is "
-            "used. Give measured values in `properties` if it is a main part of the vapour."
+            Caution(
+                f"thermo lacks the gas viscosity or conductivity of {member.pure.name}, so a typical one is "
+                "used. Give measured values in `properties` if it is a main part of the vapour.",
+                SMALL,
+                components=frozenset([member.pure.cas]),
+                scope="pure",
+            )
             for member in self.members
             if member.salt is None and not member.pure.has_gas_data
         ]
@@ -90,9 +102,14 @@ class Transport:
         estimated = sorted(pure.name for pure in others if aqueous.is_estimated(pure))
         if estimated and len(others) < len(solvents):
             found.append(
-                f"Viscosity and surface tension of water mixed with {', '.join(estimated)} follow general "
-                "rules, not measurements, and may be 30 % off where the liquid holds much of both. "
-                "Give measured values in `properties` if it does."
+                Caution(
+                    f"Viscosity and surface tension of water mixed with {', '.join(estimated)} follow "
+                    "general rules, not measurements, and may be 30 % off where the liquid holds much of "
+                    "both. Give measured values in `properties` if it does.",
+                    MODERATE / 2,
+                    components=frozenset([WATER, *(pure.cas for pure in others if pure.name in estimated)]),
+                    scope="blend",
+                )
             )
         return found
 

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, model_validator
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE
 from thermo_adapters.errors import InputError
 from unitops.column.efficiency_check import check_hetp
 from unitops.column.model.flow_patterns import PackedStages
@@ -183,9 +184,10 @@ class PackedSection(RateSection):
             else model.correlation
         )
         if reacts and published == "Billet-Schultes":
-            notes.warn(
+            notes.caution(
                 "With a reaction the rate follows the interfacial area itself, which Billet-Schultes puts "
-                'well below measurements, although their k_L a is sound. Compare correlation = "Onda".'
+                'well below measurements, although their k_L a is sound. Compare correlation = "Onda".',
+                LARGE,
             )
         return {
             "flood_fraction": contact.hydraulics.flood_fraction / self.factor("flood"),

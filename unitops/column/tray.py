@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, model_validator
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import LARGE, SMALL
 from thermo_adapters.errors import InputError, choose
 from unitops.column.efficiency_check import check_efficiency
 from unitops.column.model.flow_patterns import TrayStages
@@ -293,10 +294,12 @@ class DistillationTray(RateSection):
         self.warn_if_flooded(notes, contact, first)
         limits = tray_limits(geometry, loading, hydraulics)
         allowed = isinstance(chosen, TrayModel) and chosen.includes_weeping
-        for values, limit, words in (
+        # The effect on one tray is the load's excess over its limit, times `steepness`.
+        for values, limit, steepness, words in (
             (
                 limits.weep_fraction,
                 1.0,
+                0.5 if allowed else 1.0,
                 "Weeping on {trays}: the vapour would need {worst:.2g} times its hole velocity. "
                 + (
                     "The efficiency is lower for it, and uncertain. "
@@ -312,16 +315,19 @@ class DistillationTray(RateSection):
             (
                 hydraulics.entrainment,
                 _HEAVY_ENTRAINMENT,
+                0.2,
                 "Heavy entrainment on {trays}: {worst:.0%} of the liquid. Use a larger diameter or spacing.",
             ),
             (
                 loading.liquid_flow / geometry.total_weir_length,
                 HEAVY_WEIR_LOAD,
+                0.5,
                 "A heavy weir load on {trays}: {worst:.2g} m3/s per m. Use more passes.",
             ),
             (
                 downcomer_area_needed(loading, self.spacing) / geometry.downcomer_area,
                 1.0,
+                2.0,
                 "The downcomers may choke on {trays}: the liquid has {worst:.2g} times the design velocity. "
                 "Use a larger downcomer_area_fraction.",
             ),
@@ -330,7 +336,11 @@ class DistillationTray(RateSection):
                 trays = (
                     f"tray {over[0]}" if over.size == 1 else f"{over.size} of trays {over[0]} to {over[-1]}"
                 )
-                notes.warn(words.format(trays=trays, worst=values.max()))
+                excess = np.clip(steepness * (values / limit - 1), 0.0, 2 * LARGE)
+                notes.caution(
+                    words.format(trays=trays, worst=values.max()),
+                    SMALL + excess.mean() / 2 + excess.max() / 2,
+                )
         return {
             "flood_fraction": hydraulics.flood_fraction / self.factor("flood"),
             "froth_height": hydraulics.froth_height,

@@ -13,6 +13,7 @@ from pydantic import model_validator
 
 from thermo_adapters import Stream, System
 from thermo_adapters.arrays import Array
+from thermo_adapters.cautions import INVALID
 from thermo_adapters.errors import InputError
 from unitops.column.model.rate_stage import Contact, RateStages
 from unitops.column.model.reaction_zone import ReactionZone
@@ -239,10 +240,11 @@ class RateSection(Section, Contactor):
             return
         for way, values in self.flood_fractions(contact.diameter, contact.loading).items():
             if values.max() > 1:
-                notes.warn(
+                notes.caution(
                     f"Flooded: {values.max():.3g} times {way} on {self.STAGE} {first + values.argmax()}. "
                     "No correlation holds past flood: if the plant does flood, it separates less and loses "
-                    "more pressure than shown. Lower the loads, or check them against the plant."
+                    "more pressure than shown. Lower the loads, or check them against the plant.",
+                    INVALID + values.max() - 1,
                 )
 
     @abstractmethod
