@@ -115,6 +115,12 @@ class PairFunction:
         self.values, self.slopes = values[used], slopes[used]
         self.curvatures = (_BY_LN_T @ slopes - slopes)[used]
 
+    def __call__(self, T: Array) -> Array:
+        """The matrix at each temperature."""
+        T = np.asarray(T)
+        flat: Array = self.terms(T.ravel()).dot(self.values)
+        return flat.reshape(T.shape + self.coefficients.shape[1:])
+
     def terms(self, T: Array) -> Array:
         """The functions of temperature, on a last axis, for one state or a flat list of them."""
         terms = np.empty((len(self.values), *T.shape))
@@ -266,7 +272,7 @@ class LocalComposition(ActivityModel):
         total = q_mean * dot(theta, axes.sum_i(axes.by_i(theta) * psi_T) / S)
         if self._has_groups:
             total = total - dot(x, dot(self._areas, self._in_pure(psi_T) / self._in_pure(psi)))
-        return (GAS_CONSTANT * T * total).reshape(shape[:-1])
+        return np.asarray(GAS_CONSTANT * T * total).reshape(shape[:-1])
 
     def derivatives(self, T: Array, x: Array) -> ExcessDerivatives:
         T, x, shape = _listed(T, x)

@@ -33,12 +33,13 @@ def _mean(share: Array, ideal: Array, real: Array) -> Array:
 
 
 class RealAtPressure(Phase):
-    """The mean of the Gibbs energies of two phases, weighted by `real_share`. Two liquids share their enthalpy."""
+    """The mean of the Gibbs energies of two phases, weighted by `real_share`."""
 
     def __init__(self, ideal: Phase, real: Phase) -> None:
         self.ideal, self.real = ideal, real
         self.has_activity_model = ideal.has_activity_model
         self.is_explicit = ideal.is_explicit and real.is_explicit
+        # The two liquids are built on the same enthalpies.
         self.ignores_pressure = ideal.ignores_pressure and real.ignores_pressure
 
     def _share(self, P: Array, z: Array) -> Phase | Array:

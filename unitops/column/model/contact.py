@@ -14,7 +14,7 @@ from unitops.correlations.contacting import Loading
 
 
 class MeanBulk(NamedTuple):
-    """The state of both phases that each stage's correlations are for. Arrays are `(..., 2, n)` or shorter."""
+    """The states that each stage's correlations are for. Arrays are `(..., 2, n)` or shorter."""
 
     fractions: Array
     totals: Array

@@ -365,7 +365,7 @@ class RateStages(StageModel):
 
 
 def film_ends(system: System, stages: Stages | Outlets, inlet_share: Array | float | None = None) -> FilmEnds:
-    """The thermodynamics of the interface and of the outlets, or of a liquid with `inlet_share` of its inlet."""
+    """The thermodynamics of the interface and the outlets. The liquid may have a share of its inlet."""
     shape = stages.T.shape
     fractions, T, P = np.empty((2, *stages.interface.shape)), np.empty((2, *shape)), np.empty((2, *shape))
     fractions[0], fractions[1] = stages.interface, stages.flows

@@ -83,7 +83,7 @@ class Sweeps:
             self._keep_flowing()
 
     def _flashed_feed(self) -> tuple[float, Array, Array]:
-        """T, x and y of all the feeds together: partly boiled, if the column has a condenser or a reboiler."""
+        """T, x and y of all the feeds together: partly boiled, if there is a condenser or a reboiler."""
         cascade, system = self.cascade, self.cascade.system
         if not cascade.specs:
             return _phases(flashed_feeds(cascade))

@@ -44,7 +44,7 @@ def newton(
     With a `holdup`, the steps are pseudo-transient, and lengthen as the steady state comes near.
     Unless `full_jacobian`, the slopes of the transfer coefficients are left out until that slows progress.
     With an `accuracy`, a point counts as solved once the next step would move no unknown by more than that
-    share of itself. If `rough`, it stops after a step so short that the next would not matter to a continuation.
+    share of itself. If `rough`, it stops after a step so short that a continuation needs no other.
     """
     if budget.exhausted:
         return None
