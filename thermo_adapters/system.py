@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thermo_adapters.arrays import Array
-from thermo_adapters.errors import InputError, SolveError, choose, unknown
+from thermo_adapters.errors import InputError, SolveError, choose
 from thermo_adapters.flash.batched import equilibrium_ratios
+from thermo_adapters.inputs.arguments import Quantity, known_keywords
 from thermo_adapters.inputs.definition import Definition, read_definition
 from thermo_adapters.inputs.states import read_states
 from thermo_adapters.inputs.streams import (
@@ -360,20 +361,20 @@ class System(Mixture):
         first, second = sorted(liquids, key=lambda liquid: -liquid[key] / liquid.sum())
         return first, second
 
+    @known_keywords
     def stream(
         self,
         *,
-        T: Any = None,
-        P: Any = None,
+        T: Quantity | None = None,
+        P: Quantity | None = None,
         vapor_fraction: Any = None,
         flow: Any = None,
         flows: Any = None,
         mole_fractions: Any = None,
         mass_fractions: Any = None,
-        solvent: str | None = None,
+        solvent: Any = None,
         concentrations: Any = None,
         loading: Any = None,
-        **others: Any,
     ) -> Stream:
         """A stream at equilibrium, from two of `T`, `P` and `vapor_fraction`.
 
@@ -395,8 +396,6 @@ class System(Mixture):
         loading
             Moles of each acid gas per mole of amine, added to the rest.
         """
-        for key in others:
-            raise unknown("key", key, _STREAM_KEYS, key)
         values = (
             T,
             P,

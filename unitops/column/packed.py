@@ -26,6 +26,7 @@ from unitops.correlations.packed_hydraulics import disclose_hydraulics, packed_h
 from unitops.correlations.packed_transfer import usual_random_hetp
 from unitops.correlations.packings import Packing, find_packing
 from unitops.description import Measured, OwnFunction, one_of, whole_number
+from unitops.field_types import Float, Keywords, Option, Takes
 from unitops.reactions.reaction import Reaction, ReactionField, bind_reaction
 from unitops.result import Result
 
@@ -79,17 +80,19 @@ class PackedSection(RateSection):
 
     STAGE = "segment"
 
-    packing: Annotated[Packing, BeforeValidator(_packing, json_schema_input_type=str | Packing)]
-    height: Annotated[float, Measured("m", above=0, at_most=1000)] | None = None
+    packing: Takes[
+        Annotated[Packing, BeforeValidator(_packing, json_schema_input_type=str | Packing)], Keywords | str
+    ]
+    height: Annotated[Float, Measured("m", above=0, at_most=1000)] | None = None
     segments: Annotated[int, whole_number(1, MOST_STAGES)] | None = None
     correlation: (
         Annotated[str | OwnFunction, one_of("correlation", PACKING_MODELS, own_function=True)] | None
     ) = None
 
-    reaction: ReactionField | None = None
-    catalyst: Annotated[float, Measured("kg/m^3", at_least=0, at_most=1e4)] | None = None
+    reaction: Takes[ReactionField | None, Keywords | str] = None
+    catalyst: Annotated[Float, Measured("kg/m^3", at_least=0, at_most=1e4)] | None = None
     """Per m3 of packing."""
-    holdup: Annotated[float, Measured("", at_least=0, below=1)] | None = None
+    holdup: Annotated[Float, Measured("", at_least=0, below=1)] | None = None
     """The share of the bed's volume that is liquid and reacts, in place of what the hydraulics give."""
 
     @model_validator(mode="after")
@@ -102,7 +105,7 @@ class PackedSection(RateSection):
             )
         return self
 
-    def solve(self, *, start: Result | None = None, **inlets: Stream) -> PackedResult:
+    def solve(self, *, start: Option[Result | None] = None, **inlets: Stream) -> PackedResult:
         """The outlets for the `liquid` and `vapor` inlets. The vapour sets the bottom pressure.
 
         Parameters

@@ -33,6 +33,7 @@ from unitops.correlations.tray_hydraulics import disclose_tray_hydraulics, tray_
 from unitops.correlations.tray_layout import HEAVY_WEIR_LOAD, LAYOUT, TrayDesign, downcomer_area_needed
 from unitops.correlations.trays import DEFAULT_TRAY_MODEL, TRAY_MODELS, TrayModel
 from unitops.description import Density, Fraction, Length, Measured, OwnFunction, one_of, whole_number
+from unitops.field_types import Option, Takes
 from unitops.result import Result
 
 _GEOMETRY = [field.name for field in dataclasses.fields(TrayGeometry) if field.name != "diameter"]
@@ -135,7 +136,9 @@ class DistillationTray(RateSection):
     flood_correlation: Annotated[str, one_of("flood correlation", FLOOD_CORRELATIONS)] = (
         DEFAULT_FLOOD_CORRELATION
     )
-    liquid_mixing: Annotated[Literal["peclet", "mixed", "plug"] | float, BeforeValidator(_mixing)] = "peclet"
+    liquid_mixing: Takes[
+        Annotated[Literal["peclet", "mixed", "plug"] | float, BeforeValidator(_mixing)], str
+    ] = "peclet"
     entrainment: bool = True
 
     @model_validator(mode="after")
@@ -147,7 +150,7 @@ class DistillationTray(RateSection):
         self.geometry(self.diameter or self.least_diameter())
         return self
 
-    def solve(self, *, start: Result | None = None, **inlets: Stream) -> TrayResult:
+    def solve(self, *, start: Option[Result | None] = None, **inlets: Stream) -> TrayResult:
         """The outlets for the `liquid` and `vapor` inlets. The vapour sets the bottom pressure.
 
         Parameters

@@ -30,6 +30,7 @@ from unitops.description import (
     Viscosity,
     one_of,
 )
+from unitops.field_types import Float, Keywords, Takes
 from unitops.reactions.liquid_reaction import LiquidReactions, check_amounts
 from unitops.reactions.reaction_set import ReactionSet
 from unitops.unit import Contactor, Unit
@@ -57,9 +58,9 @@ class Section(Unit):
 
     name: str | None = None
     reactions: LiquidReactions = ()
-    catalyst: Annotated[float, Measured("kg", at_least=0)] | None = None
+    catalyst: Annotated[Float, Measured("kg", at_least=0)] | None = None
     """On each stage."""
-    holdup: Annotated[float, Measured("m^3", at_least=0)] | None = None
+    holdup: Annotated[Float, Measured("m^3", at_least=0)] | None = None
     """The liquid that reacts on each stage, in place of what the hydraulics give."""
 
     @model_validator(mode="after")
@@ -177,9 +178,9 @@ class RateSection(Section, Contactor):
     )
 
     diameter: Length | None = None
-    design_flood_fraction: Annotated[float, Measured("", at_least=0.05, below=1)] = 0.8
+    design_flood_fraction: Annotated[Float, Measured("", at_least=0.05, below=1)] = 0.8
     flooding: Flooding = "refuse"
-    properties: MeasuredProperties = MeasuredProperties.model_construct()
+    properties: Takes[MeasuredProperties, Keywords] = MeasuredProperties.model_construct()
 
     @model_validator(mode="after")
     def _internals_fit(self) -> RateSection:

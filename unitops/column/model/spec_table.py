@@ -35,6 +35,7 @@ from unitops.column.model.specifications import (
     YieldSpec,
 )
 from unitops.description import Description, Duty, Measured, Temperature
+from unitops.field_types import Float
 
 _RATIO = Measured("", above=0)
 
@@ -53,8 +54,8 @@ def _rate(value: object) -> float | str:
 
 
 _Rate = Annotated[float | str, PlainValidator(_rate, json_schema_input_type=float | str)]
-_Share = Annotated[float, Measured("mol/mol", at_least=0, at_most=1)]
-_MassShare = Annotated[float, Measured("kg/kg", at_least=0, at_most=1)]
+_Share = Annotated[Float, Measured("mol/mol", at_least=0, at_most=1)]
+_MassShare = Annotated[Float, Measured("kg/kg", at_least=0, at_most=1)]
 
 
 class Specifications(Description):
@@ -64,12 +65,12 @@ class Specifications(Description):
         Annotated[float | str, PlainValidator(_reflux, json_schema_input_type=float | str)] | None
     ) = None
     reflux_rate: _Rate | None = None
-    boilup_ratio: Annotated[float, _RATIO] | None = None
+    boilup_ratio: Annotated[Float, _RATIO] | None = None
     condenser_duty: Duty | None = None
     reboiler_duty: Duty | None = None
     top_rate: _Rate | None = None
     bottom_rate: _Rate | None = None
-    top_to_feed: Annotated[float, Measured("mol/mol", above=0, below=1)] | None = None
+    top_to_feed: Annotated[Float, Measured("mol/mol", above=0, below=1)] | None = None
     top_temperature: Temperature | None = None
     bottom_temperature: Temperature | None = None
     stage_temperature: dict[PlaceField, Temperature] | None = None
