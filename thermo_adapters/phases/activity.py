@@ -272,7 +272,7 @@ class LocalComposition(ActivityModel):
         total = q_mean * dot(theta, axes.sum_i(axes.by_i(theta) * psi_T) / S)
         if self._has_groups:
             total = total - dot(x, dot(self._areas, self._in_pure(psi_T) / self._in_pure(psi)))
-        return np.asarray(GAS_CONSTANT * T * total).reshape(shape[:-1])
+        return np.reshape(GAS_CONSTANT * T * total, shape[:-1])
 
     def derivatives(self, T: Array, x: Array) -> ExcessDerivatives:
         T, x, shape = _listed(T, x)
