@@ -42,7 +42,21 @@ _STREAM_KEYS = (
 
 
 class Stream(StreamData):
-    """Made by `System.stream`, `flash`, `phase_stream` and `mix`, and by units. SI throughout."""
+    """Made by `System.stream`, `flash`, `phase_stream` and `mix`, and by units. SI throughout.
+
+    Attributes
+    ----------
+    system : System
+    T, P : float, K and Pa
+    molar_flows : array, mol/s
+        In the order of `system.names`. `flows` has them by name.
+    vapor_fraction : float
+        Molar.
+    enthalpy_flow : float, W
+        From the ideal gas at 298.15 K, without heats of formation.
+    warnings : tuple of str
+        What was doubtful about its description.
+    """
 
     system: System
 
@@ -90,7 +104,12 @@ class System(Mixture):
     gases
         The components that follow Henry's law. By default the permanent gases.
     constants
-        By component, values that define it or replace the databanks'. See docs/properties.md.
+        By component, values that define it or replace the databanks': `molar_mass` (kg/mol); `boiling_point`,
+        `melting_point` and `critical_temperature` (K); `critical_pressure` (Pa); `critical_volume` (m3/mol);
+        `acentric_factor`; `specific_gravity` or `api_gravity`; `formula`, `smiles` or UNIFAC `groups`. As one
+        value or as `[[T, value], ...]`: `latent_heat` (J/mol), `liquid_heat_capacity` and
+        `vapor_heat_capacity` (J/(mol K)), `liquid_density` (kg/m3), `liquid_viscosity` (Pa s),
+        `liquid_conductivity` (W/(m K)) and `surface_tension` (N/m). As points only: `vapor_pressure` (Pa).
     chemistry
         False turns off speciation and the dimers of acids. A table gives your own equilibria. By default on.
 

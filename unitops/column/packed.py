@@ -40,7 +40,7 @@ def _packing(value: Any) -> object:
 
 
 class PackedSection(RateSection):
-    """One bed of random or structured packing. `docs/columns.md` has the model.
+    """One bed of random or structured packing. It is solved as a stack of rate-based segments.
 
     Parameters
     ----------

@@ -54,7 +54,7 @@ def _same(geometry: TrayGeometry, diameter: float, loading: Loading) -> TrayGeom
 
 
 class DistillationTray(RateSection):
-    """Like sieve or valve trays. `docs/columns.md` has the model.
+    """Like sieve or valve trays. Each is a rate-based stage, with a film on either side.
 
     Without a `diameter`, sizing also chooses whichever of `passes`, `downcomer_area_fraction` and
     `hole_area_fraction` are left out. With one, they have their defaults.

@@ -15,7 +15,7 @@ TRAY_KINDS = ("sieve", "valve")
 
 @dataclass(frozen=True)
 class TrayGeometry:
-    """One tray, in SI.
+    """One tray. Its arguments are those of `unitops.DistillationTray`, as plain numbers in SI.
 
     >>> tray = TrayGeometry(diameter=1.0, downcomer_area_fraction=0.1)
     >>> round(tray.total_weir_length, 3), round(tray.flow_path, 3)

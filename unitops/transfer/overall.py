@@ -24,7 +24,7 @@ FORMS = ("bubble", "krishna")
 
 
 class ResistanceShares(NamedTuple):
-    """For each component, the fraction of its resistance that lies in each phase."""
+    """For each component, the fraction of its resistance that lies in the `vapor` and in the `liquid`."""
 
     vapor: Array
     liquid: Array
