@@ -244,7 +244,7 @@ class LocalComposition(ActivityModel):
     def _in_pure(self, psi: Array) -> Array:
         """`(..., n, groups)`: S in each pure component."""
         groups = len(self._areas_T)
-        return self._pure_theta @ psi.reshape(*psi.shape[:-1], groups, groups)
+        return np.asarray(self._pure_theta @ psi.reshape(*psi.shape[:-1], groups, groups))
 
     def _size_ratios(self, x: Array) -> list[Array]:
         return [] if self._sizes is None else [size / x.dot(size)[..., None] for size in self._sizes]

@@ -16,7 +16,7 @@ from unitops.column.model.links import Link
 from unitops.column.model.rate_stage import RateStages
 from unitops.column.model.reaction_zone import ReactionZone
 from unitops.column.model.specifications import FlowSpec, Spec
-from unitops.column.model.state import StageModel
+from unitops.column.model.state import LIQUID, StageModel
 from unitops.reactions.reaction_set import most_made
 
 NO_VAPOR = 1e-20
@@ -173,13 +173,24 @@ class Cascade:
     def at_total_reflux(self) -> bool:
         return any(spec.is_total_reflux for spec in self.specs)
 
-    def undrawn(self, totals: Array) -> Array:
-        """The share of each leaving phase that the side draws leave."""
-        return np.asarray(1 - np.minimum(self.draws / totals, MOST_DRAWN))
+    def draws_at(self, T: Array, P: Array, fractions: Array) -> tuple[list[Array], Array]:
+        """The links' mol/s, and `draws` with them, where the leaving phases are in these states."""
+        rates, draws = [], self.draws
+        for link in self.links:
+            at = (..., link.source, LIQUID)
+            rates.append(link.molar_rate(self.system, T[at], P[at], fractions[..., link.source, LIQUID, :]))
+            if link.unit != "mol/s":
+                draws = draws + np.zeros(T.shape)
+                draws[at] += rates[-1] - link.rate
+        return rates, draws
 
-    def overdrawn(self, totals: Array) -> NDArray[np.bool_]:
+    def undrawn(self, totals: Array, draws: Array | None = None) -> Array:
+        """The share of each leaving phase that the side draws leave."""
+        return np.asarray(1 - np.minimum((self.draws if draws is None else draws) / totals, MOST_DRAWN))
+
+    def overdrawn(self, totals: Array, draws: Array | None = None) -> NDArray[np.bool_]:
         """For each leaving phase, whether the side draws ask for more than it can give."""
-        return self.draws > MOST_DRAWN * totals
+        return (self.draws if draws is None else draws) > MOST_DRAWN * totals
 
     def with_specs(self, *specs: Spec) -> Cascade:
         return replace(self, specs=specs)

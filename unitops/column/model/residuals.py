@@ -42,6 +42,8 @@ class Evaluation(NamedTuple):
     """`(..., intercoolers)`: the W that each adds, from the top."""
     link_duties: tuple[Array, ...] = ()
     """The W that each link adds."""
+    draws: Array | None = None
+    """`Cascade.draws`, with the links' rates at this state."""
 
     @property
     def onward(self) -> Array:
@@ -145,7 +147,8 @@ def evaluate(
             molar = thermo(phase.enthalpy, side, T[..., side], P[..., side], fractions[..., side, :])
             leaving[..., side, n] = totals[..., side] * molar
 
-    passed = passed_shares(cascade, totals, state.ratios)
+    link_rates, draws = cascade.draws_at(T, P, fractions)
+    passed = passed_shares(cascade, totals, state.ratios, draws)
     sent, neighbour_P, condensate = leaving * passed[..., None], P, None
     if (settler := cascade.settler) is not None:
         liquids = thermo(settler.liquids, LIQUID, T[..., LIQUID], P[..., LIQUID], fractions[..., LIQUID, :])
@@ -163,7 +166,7 @@ def evaluate(
     link_duties = []
     for index, link in enumerate(cascade.links):
         at = (..., link.source, LIQUID)
-        share = link.rate / np.maximum(totals[at], cascade.draws[at] / MOST_DRAWN)
+        share = link_rates[index] / np.maximum(totals[at], draws[at] / MOST_DRAWN)
         carried = leaving[..., link.source, LIQUID, :] * share[..., None]
         link_duties.append(link.heat(system.liquid, carried, P[at], fractions[..., link.source, LIQUID, :]))
         carried[..., n] += link_duties[-1]
@@ -226,8 +229,8 @@ def evaluate(
         rows[..., -1, -2] = P[..., -1, LIQUID] - cascade.pressure
         rows[..., :-1, -2] = P[..., :-1, LIQUID] - neighbour_P[..., 1:, VAPOR]
 
-    ends = _ends(cascade, stages, state.ratios, rows, condensate)
-    return Evaluation(state, rows, stages, passed, ends, used, k_values, cooling, tuple(link_duties))
+    ends = _ends(cascade, stages, state.ratios, rows, condensate, draws)
+    return Evaluation(state, rows, stages, passed, ends, used, k_values, cooling, tuple(link_duties), draws)
 
 
 def _cool(cascade: Cascade, entering: Array, P: Array) -> Array:
@@ -254,10 +257,10 @@ def spec_residuals(cascade: Cascade, evaluation: Evaluation) -> Array:
     return np.array([spec.measure(evaluation) - spec.goal for spec in cascade.specs])
 
 
-def passed_shares(cascade: Cascade, totals: Array, ratios: Array) -> Array:
+def passed_shares(cascade: Cascade, totals: Array, ratios: Array, draws: Array | None = None) -> Array:
     """The share of each leaving phase that side draws and the distillate leave for the next stage."""
     passed = np.empty_like(totals)
-    passed[...] = cascade.undrawn(totals) if cascade.has_draws else 1.0
+    passed[...] = cascade.undrawn(totals, draws) if cascade.has_draws else 1.0
     if cascade.distillate_vapor_fraction is not None:
         reflux = np.exp(ratios[..., TOP])
         passed[..., 0, LIQUID] = reflux / (reflux + 1 - cascade.distillate_vapor_fraction)
@@ -265,7 +268,7 @@ def passed_shares(cascade: Cascade, totals: Array, ratios: Array) -> Array:
 
 
 def _ends(
-    cascade: Cascade, stages: Stages, ratios: Array, rows: Array, condensate: Condensate | None
+    cascade: Cascade, stages: Stages, ratios: Array, rows: Array, condensate: Condensate | None, draws: Array
 ) -> dict[int, End]:
     """The two products. Also swaps the energy row of a condenser or reboiler for its ratio's."""
     flows, totals, T = stages.flows, stages.totals, stages.T
@@ -273,7 +276,7 @@ def _ends(
     top = End(flows[..., 0, VAPOR, :], T[..., 0, VAPOR], unset, unset)
     bottom = End(flows[..., -1, LIQUID, :], T[..., -1, LIQUID], unset, unset)
     if cascade.has_draws:
-        left = cascade.undrawn(totals)
+        left = cascade.undrawn(totals, draws)
         top = top._replace(flows=top.flows * left[..., 0, VAPOR, None])
         bottom = bottom._replace(flows=bottom.flows * left[..., -1, LIQUID, None])
     if (vapor_fraction := cascade.distillate_vapor_fraction) is not None:
