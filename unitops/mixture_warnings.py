@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -23,9 +23,16 @@ _LEAST_STAKE = 0.05
 
 
 def mixture_warnings(
-    inlets: Mapping[str, Stream], outlets: Mapping[str, Stream], profiles: object
+    inlets: Mapping[str, Stream],
+    outlets: Mapping[str, Stream],
+    profiles: object,
+    *,
+    given: Collection[str] = (),
 ) -> list[str]:
-    """About the data, the liquids at the ports and along any `profiles`, and the states of the outlets."""
+    """About the data, the liquids at the ports and along any `profiles`, and the states of the outlets.
+
+    `given` is `Notes.given_equilibria`.
+    """
     systems = {id(stream.system): stream.system for stream in outlets.values()}
     found = [message for system in systems.values() for message in system.data_warnings]
     fed, left = ([s for s in ports.values() if s is not None and s.flow > 0] for ports in (inlets, outlets))
@@ -37,7 +44,7 @@ def mixture_warnings(
             if len(liquids):
                 found += system.doubts(liquids[:, 0], liquids[:, 1], liquids[:, 2:])
             if found:
-                use = _Use(system, fed, left, np.nan_to_num(liquids[:, 2:]))
+                use = _Use(system, fed, left, np.nan_to_num(liquids[:, 2:]), given)
                 found = [each.but(effect=each.effect * use.share(each)) for each in map(as_caution, found)]
     return found + [
         text for port, stream in outlets.items() for text in under(f"Outlet {port}", state_cautions(stream))
@@ -57,8 +64,10 @@ def _liquids(system: System, streams: list[Stream], profiles: object) -> Array:
 class _Use:
     """What a unit does with each component. `x` has the mole fractions of its liquids, as rows."""
 
-    def __init__(self, system: System, fed: list[Stream], left: list[Stream], x: Array) -> None:
-        self.system, self.x = system, x
+    def __init__(
+        self, system: System, fed: list[Stream], left: list[Stream], x: Array, given: Collection[str]
+    ) -> None:
+        self.system, self.x, self.given = system, x, given
         self.richest = np.max([*x, *(each.composition for each in (*fed, *left))], axis=0)
         flows = np.maximum(_total(system, fed), _total(system, left))
         vapor_in, vapor_out = (_total(system, [s.phases()[1] for s in side]) for side in (fed, left))
@@ -85,6 +94,9 @@ class _Use:
             is_water = np.array([self.system.cas_numbers[k] == WATER for k in about])
             return float(np.sqrt(4 * (x @ is_water) * (x @ ~is_water)).max(initial=0.0))
         matters = np.maximum(self.stake[about], np.minimum(x / _NOTICEABLE, 1.0))
+        if not caution.components.isdisjoint(self.given):
+            # The model is left only with what that solute does to the solvents' mutual solubility.
+            matters = _LEAST_STAKE * matters
         if len(about) != 2:
             return float(matters.max(initial=0.0))
         # One of a pair acts on the other as far as it makes up the liquid.

@@ -283,8 +283,9 @@ class Electrolytes:
             worst = T.max() if T.max() > 333.15 else T.min()
             found.append(
                 Caution(
-                    f"The liquid is at {worst:.4g} K, but salts' activity coefficients, heat capacities and "
-                    "tension increments are those at 298 K, and serve from 273 to 333 K. Leave a margin.",
+                    f"The liquid is at {worst - 273.15:.3g} C, but salts' activity coefficients, heat "
+                    "capacities and tension increments are those at 25 C, and serve from 0 to 60 C. Leave "
+                    "a margin.",
                     min(max(worst - 333.15, 273.15 - worst) / 200, MODERATE),
                 )
             )

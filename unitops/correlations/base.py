@@ -135,7 +135,8 @@ class Notes:
 
     `weights` has, for each of the unit's factors, the share of an error in it that reaches the result: 1
     unless it is set. `remedies` has what to do about a far extrapolation in each. A unit sets them before it
-    records the correlations that they apply to.
+    records the correlations that they apply to. `given_equilibria` has the CAS number of each solute whose
+    distribution the user gave, so that the mixture's model has no say in it.
     """
 
     def __init__(self) -> None:
@@ -145,6 +146,7 @@ class Notes:
         self.is_extrapolated = False
         self.weights: dict[str | None, float] = {}
         self.remedies: dict[str | None, str] = {}
+        self.given_equilibria: set[str] = set()
         self._range_notes: dict[str, RangeNote] = {}
 
     def warn(self, *messages: str) -> None:

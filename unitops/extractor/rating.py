@@ -285,6 +285,7 @@ def _weights(contact: DropContact) -> dict[str | None, float]:
 def _notes(mixer: MixerModel, state: TrainState, contact: DropContact, minimum_speed: float) -> Notes:
     unit, mix, notes = mixer.unit, contact.mix, Notes()
     notes.weights = _weights(contact)
+    notes.given_equilibria = {mixer.system.cas_numbers[k] for k in np.flatnonzero(~np.isnan(mixer.ln_m))}
     notes.remedies = dict.fromkeys(notes.weights, "Size with `margin`, or set `factors` from a pilot test.")
     notes.warn(*mixer.instabilities(state, contact))
     if (speed := float(mix.speed.min())) < minimum_speed:

@@ -84,10 +84,7 @@ def at_throughput(column: Any, multiple: float) -> Any:
         side_draws={
             name: draw.replace(rate=multiple * draw.rate) for name, draw in column.side_draws.items()
         },
-        pumparounds={
-            name: each.replace(rate=multiple * each.rate, duty=each.duty and multiple * each.duty)
-            for name, each in column.pumparounds.items()
-        },
+        pumparounds={name: each.scaled(multiple) for name, each in column.pumparounds.items()},
         stage_duties={place: multiple * duty for place, duty in column.stage_duties.items()},
     )
 
