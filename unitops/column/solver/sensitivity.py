@@ -140,9 +140,9 @@ def _input(result: Differentiable, path: str) -> tuple[float, float, Changed]:
         current = unit.value_at(path)
     if current is None and parts[-1] == "diameter":
         current = result._solution.diameter(int(parts[1]) if len(parts) > 1 else 0)
-    if isinstance(current, str) and current.endswith(" kg/s"):
-        mass = float(current.split()[0])
-        return mass, mass, lambda new: (unit.with_value(path, f"{new!r} kg/s"), inlets)
+    if isinstance(current, str) and current.endswith((" kg/s", " m^3/s")):
+        amount, per = current.split()
+        return float(amount), float(amount), lambda new: (unit.with_value(path, f"{new!r} {per}"), inlets)
     if not isinstance(current, float):
         raise InputError(f"is {current!r}, not a quantity that can change by a little.")
     is_share = parts[0] == "specs" and len(parts) > 2 and parts[1] != "stage_temperature"

@@ -21,7 +21,7 @@ from unitops.column.model.residuals import Evaluation
 from unitops.column.model.section import RateSection
 from unitops.column.model.specifications import BOTTOM, TOP
 from unitops.column.model.state import LIQUID, VAPOR
-from unitops.column.solver.decanter_start import bottom_fractions
+from unitops.column.solver.decanter_start import other_state_words
 from unitops.column.solver.spec_search.second_solution import main_duty
 
 _COOLING_WATER = 293.15  # K
@@ -125,16 +125,7 @@ class Solution:
                     )
                 )
         if self.other is not None and self.cascade.has_decanter:
-            own, other = bottom_fractions(self.at), bottom_fractions(self.other)
-            found.append(
-                Caution(
-                    "Another steady state meets the same specifications, with a mole fraction of "
-                    f"{other[own.argmax()]:.4g} {self.cascade.system.names[own.argmax()]} in the bottom "
-                    f"product instead of {own.max():.4g}. They differ in the entrainer that the column "
-                    "holds, so control that, by a temperature in the stripping section.",
-                    2 * LARGE,
-                )
-            )
+            found.append(Caution(other_state_words(self.cascade, self.at, self.other), 2 * LARGE))
         elif self.other is not None:
             cascade, fed = self.cascade, self.plan.fed.sum()
             top, ratio = self.other.ends[TOP].flows.sum(), math.exp(self.other.state.ratios[TOP])

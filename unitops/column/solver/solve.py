@@ -16,7 +16,7 @@ from unitops.column.model.residuals import Evaluation, evaluate
 from unitops.column.model.state import LIQUID, State
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import first_guess, first_problem, solve_steady_state
-from unitops.column.solver.decanter_start import bottom_fractions, converge_decanter, decants, lean_solution
+from unitops.column.solver.decanter_start import converge_decanter, decants, lean_solution, purer_first
 from unitops.column.solver.diagnostics import check_condenser
 from unitops.column.solver.flooding import check_flooding
 from unitops.column.solver.flow_specs import on_flows_of
@@ -120,7 +120,7 @@ def _finished(first: Solution, near: Solution | None, budget: Budget) -> Solutio
     solution, other = first, _other(first, near, budget)
     if other is not None and near is None:
         at, other = (
-            sorted([first.at, other], key=lambda each: -bottom_fractions(each).max())
+            purer_first(first.at, other)
             if first.plan.decanter
             else in_order_of_merit(first.cascade, first.at, other)
         )
