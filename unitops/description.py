@@ -15,6 +15,7 @@ from thermo_adapters.errors import InputError, choose, located, unknown
 from thermo_adapters.units_of_measure.messages import keeps_units, remembers_units
 from thermo_adapters.units_of_measure.quantities import to_si
 from thermo_adapters.units_of_measure.systems import figure_in
+from unitops.field_types import Float
 
 if TYPE_CHECKING:  # Checkers derive the keywords only from pydantic's own metaclass.
     from pydantic._internal._model_construction import ModelMetaclass as DescriptionType
@@ -81,20 +82,20 @@ def whole_number(least: int, most: int) -> BeforeValidator:
     return BeforeValidator(convert)
 
 
-Length = Annotated[float, Measured("m", above=0)]
-Volume = Annotated[float, Measured("m^3", above=0)]
-Temperature = Annotated[float, Measured("K", above=0)]
-Pressure = Annotated[float, Measured("Pa", above=0)]
-PressureDrop = Annotated[float, Measured("delta_Pa", at_least=0)]
-Power = Annotated[float, Measured("W", above=0)]
-Duty = Annotated[float, Measured("W")]
-Speed = Annotated[float, Measured("1/s", above=0)]
-Density = Annotated[float, Measured("kg/m^3", above=0)]
-Viscosity = Annotated[float, Measured("Pa*s", above=0)]
-SurfaceTension = Annotated[float, Measured("N/m", above=0)]
-Diffusivity = Annotated[float, Measured("m^2/s", above=0)]
-Positive = Annotated[float, Measured("", above=0)]
-Fraction = Annotated[float, Measured("", above=0, below=1)]
+Length = Annotated[Float, Measured("m", above=0)]
+Volume = Annotated[Float, Measured("m^3", above=0)]
+Temperature = Annotated[Float, Measured("K", above=0)]
+Pressure = Annotated[Float, Measured("Pa", above=0)]
+PressureDrop = Annotated[Float, Measured("delta_Pa", at_least=0)]
+Power = Annotated[Float, Measured("W", above=0)]
+Duty = Annotated[Float, Measured("W")]
+Speed = Annotated[Float, Measured("1/s", above=0)]
+Density = Annotated[Float, Measured("kg/m^3", above=0)]
+Viscosity = Annotated[Float, Measured("Pa*s", above=0)]
+SurfaceTension = Annotated[Float, Measured("N/m", above=0)]
+Diffusivity = Annotated[Float, Measured("m^2/s", above=0)]
+Positive = Annotated[Float, Measured("", above=0)]
+Fraction = Annotated[Float, Measured("", above=0, below=1)]
 
 
 class Description(BaseModel, metaclass=DescriptionType):
