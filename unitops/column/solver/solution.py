@@ -84,12 +84,19 @@ class Solution:
         return dict(zip(self.plan.pumparounds, map(float, self.at.link_duties), strict=True))
 
     @cached_property
+    def pumparound_rates(self) -> dict[str, float]:
+        """The mol/s of each pumparound, by its name."""
+        stages = self.at.stages
+        rates = self.cascade.draws_at(stages.T, stages.P, stages.fractions)[0]
+        return dict(zip(self.plan.pumparounds, map(float, rates), strict=True))
+
+    @cached_property
     def pumparound_temperatures(self) -> dict[str, tuple[float, float]]:
         """The K at which each pumparound is drawn, and at which it returns as a liquid under pressure."""
         stages, found = self.at.stages, {}
         for (name, duty), link in zip(self.pumparound_duties.items(), self.cascade.links, strict=True):
             at = link.source, LIQUID
-            enthalpy = stages.enthalpy[at] / stages.totals[at] + duty / link.rate
+            enthalpy = stages.enthalpy[at] / stages.totals[at] + duty / self.pumparound_rates[name]
             liquid = [(self.cascade.system.liquid, stages.fractions[at])]
             returned = link.T or temperature_at_enthalpy(liquid, stages.T[at], stages.P[at], enthalpy)
             found[name] = float(stages.T[at]), float(returned)

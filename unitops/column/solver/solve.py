@@ -185,10 +185,11 @@ def _check_decanter(solution: Solution) -> None:
 def _check_draws(solution: Solution) -> None:
     plan, totals = solution.plan, solution.at.stages.totals
     draws = {("side_draws", name): draw for name, draw in plan.draws.items()}
-    draws |= {("pumparounds", name): Draw(p.draw, LIQUID, p.rate) for name, p in plan.pumparounds.items()}
+    for name, pumparound in plan.pumparounds.items():
+        draws["pumparounds", name] = Draw(pumparound.draw, LIQUID, solution.pumparound_rates[name])
     for key, (place, phase, rate) in draws.items():
         stage = plan.left(solution.problem.counts, place, phase)
-        if solution.cascade.overdrawn(totals)[stage, phase]:
+        if solution.cascade.overdrawn(totals, solution.at.draws)[stage, phase]:
             raise SolveError(
                 f"{rate:.6g} mol/s is more than can be drawn: {totals[stage, phase]:.6g} mol/s of that phase "
                 f"leave {solution.problem.stage_name(stage)}. Draw less, or raise the reflux or boil-up.",

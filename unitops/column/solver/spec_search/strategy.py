@@ -49,7 +49,7 @@ def is_acceptable(problem: Problem, at: Evaluation) -> bool:
     """Whether to look no further. A purity that floods the column or drains a draw may be met otherwise."""
     cascade = problem.cascade
     return not cascade.separations or (
-        worst_flood(problem, at) <= 1 and not cascade.overdrawn(at.stages.totals).any()
+        worst_flood(problem, at) <= 1 and not cascade.overdrawn(at.stages.totals, at.draws).any()
     )
 
 
