@@ -226,27 +226,14 @@ def absorber(row: Row, area: float = REACTING_AREA) -> Run:
 def wetted_wall(reference: Path) -> Study:
     """The film model alone, with no packing correlation."""
     points = [wall_coefficient(row) for row in read_rows(reference / "chemistry/mea_wetted_wall.csv")]
-    method = """
-CO2 into and out of 30 to 44 wt% MEA at 40 to 100 C and loadings of 0.25 to 0.5 (Dugas and Rochelle, 2011),
-by `PackedSection.transfer` with the measured k_L. The coefficient is the slope of the flux between interface
-pressures below and above that of equilibrium.
-
-- **Counted:** every run.
-- **Fitted to these data:** nothing to the rates. Their equilibrium pressures are among those that MEA's
-  constants were fitted to.
-"""
-    verdict = """
-There is no bias overall, but at 100 C and a loading of 0.36 the rate is half of that measured. Strippers
-hardly feel this, as they are near equilibrium.
-"""
     found = Comparison("Wetted-wall rate of CO2", "µmol/(m2 s Pa)", "Reversible film", points, target=25)
-    return Study("wetted-wall", "CO2 and MEA on a wetted wall", method, [found], verdict)
+    return Study("wetted-wall", "Wetted wall", [found])
 
 
 def absorbers(reference: Path) -> Study:
     """Capture and temperatures, with the fitted factor and without."""
     readings = read_rows(reference / "chemistry/mea_nccc_2017_temperatures.csv")
-    fitted, plain, wet = f"Area x {REACTING_AREA:g}", "Nothing fitted", f"Area x {REACTING_AREA:g}, wet gas"
+    fitted, plain, wet = "Fitted area", "Nothing fitted", "Fitted area, wet gas"
     captured: dict[tuple[str, str], list[Point]] = defaultdict(list)
     heated: dict[str, list[Point]] = defaultdict(list)
     for name in CAMPAIGNS:
@@ -273,28 +260,8 @@ def absorbers(reference: Path) -> Study:
         ),
         *(comparison("Absorber temperature", model, points, "K", 5) for model, points in heated.items()),
     ]
-    method = f"""
-Flue gas and 30 wt% MEA in a 0.15 m column at SINTEF (Tobiesen, Svendsen and Juliussen, 2007), and in one to
-three intercooled beds of 0.64 m at the National Carbon Capture Center (Morgan et al., 2018 and 2020). Each
-is a `Column` solved from no guess.
-
-- **Assumed:** gas saturated with water; intercoolers at 40 C in 2014 and 43 C in 2017; sensors in the
-  liquid. The fractions of 2017 are said to be of the dry gas, but their duties suggest the wet, so both are
-  shown.
-- **Counted:** all but K6, K7, 6A, 14A and 6C, whose lean loadings are above 0.3, and 1D, 5A and 3C, whose
-  CO2 balances are 28 % or more out. The temperatures also leave out 7C, which Morgan's model misses.
-- **Fitted to these data:** one factor, the same for both plants: CO2 reacts on {REACTING_AREA:g} of Wang and
-  Rochelle's area. It is the product's default. `python -m validation.fits.reacting_area` finds 0.74. Fitted
-  to SINTEF alone it is the same, and misses the NCCC by 2.9 points. Fitted to the NCCC alone it falls to
-  0.6, the least tried, and misses SINTEF by 4.7.
-"""
-    verdict = """
-Capture is overpredicted at the NCCC in 2017, most where the solvent is nearly full. There the rate hardly
-matters, and 5 % in the lean loading or 8 % in the gas's CO2 is several points. The runs left out for their
-lean loading are overpredicted by 13 to 37 points, so allow a margin with lean loadings above 0.3. Most runs
-of 2014 capture over 97 %, and say little about rates.
-"""
-    return Study("absorbers", "MEA absorbers", method, comparisons, verdict)
+    figures = {"area": f"{REACTING_AREA:g}"}
+    return Study("absorbers", "MEA absorbers", comparisons, figures)
 
 
 def stripper(reference: Path) -> Study:
@@ -303,7 +270,7 @@ def stripper(reference: Path) -> Study:
         name: [lean_loading(row, nccc_stripper(row).solve()) for row in campaign(reference, name)]
         for name in CAMPAIGNS[1:]
     }
-    model = f"Area x {REACTING_AREA:g}"
+    model = "Fitted area"
     comparisons = [
         Comparison("Lean loading", "mol/mol", model, [*chain(*points.values())], target=0.025, absolute=True),
         *(
@@ -311,18 +278,4 @@ def stripper(reference: Path) -> Study:
             for name, each in points.items()
         ),
     ]
-    method = """
-The NCCC's stripper (Morgan et al., 2018 and 2020): 12.1 m of packing, a kettle reboiler at the measured
-duty, and a condenser at 40 C. It is solved from no guess.
-
-- **Assumed:** no heat loss; the measured pressure is the condenser's.
-- **Counted:** the runs counted for capture, less 8A and 7C, whose duties are far above those of Morgan's
-  model.
-- **Fitted to these data:** nothing. The absorbers' factor moves the lean loading by under 0.001.
-"""
-    verdict = """
-The target is just missed. The lean loading is set by equilibrium and the energy balance: ten times the area
-lowers it by only 0.005. In 2014 it is too high in every run, which is the safe side. Morgan's own model
-misses those runs by 0.014, and its authors allow for analyses that read 5 % low.
-"""
-    return Study("stripper", "An MEA stripper", method, comparisons, verdict)
+    return Study("stripper", "MEA stripper", comparisons)

@@ -54,27 +54,10 @@ def _point(reactor: AeratedReactor, litres_per_minute: str, measured: float) -> 
 
 def study(reference: Path) -> Study:
     """Both sets by each correlation."""
-    method = """
-Oxygen into water, by `AeratedReactor.transfer` at the measured speed. Four runs are at 75 C in vessels of 2
-to 200 L (Rastaedter et al., 2023). Six are at 30 C in 1.75 L, from course work of unknown author and method.
-
-- **Assumed:** gas volumes at 20 C and 1 atm; four baffles; the diameters at 75 C, from printed ratios; at
-  30 C, one Rushton turbine and kLa in 1/s.
-- **Counted:** every run but one at 30 C, in which the impeller floods.
-- **Fitted to these data:** one constant of `"S2-fitted"`, to the runs at 75 C. With each run left out of the
-  fit in turn, the mean error there is 18 % (`python -m validation.fits.kla_temperature`).
-"""
-    verdict = """
-Linek's S2 more than doubles kLa between 20 and 75 C, where the measurements show no gain, so the default
-takes that gain back. Nothing was measured between 30 and 75 C, nor in hot salt solutions. At 30 C the
-measured kLa rises far faster with the gas flow than by either correlation. Over both sets the scatter is
-40 %, which is the band of any vessel outside Linek's range. No plant vessel, viscous broth or bubble column
-was measured.
-"""
     comparisons = [
         Comparison(quantity, "1/h", name, runs(reference, **choices), not choices)
         for quantity, runs in (("kLa at 75 C", hot_runs), ("kLa at 30 C", warm_runs))
         for name, choices in _MODELS.items()
         if runs is hot_runs or "liquid_correction" not in choices
     ]
-    return Study("aeration", "kLa in stirred vessels", method, comparisons, verdict)
+    return Study("aeration", "kLa in stirred vessels", comparisons)

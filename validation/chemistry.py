@@ -10,7 +10,7 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from validation import chemistry_data as data
-from validation.evidence import markdown_table, read_rows
+from validation.evidence import Study, Target, markdown_table, read_rows, span
 
 PRESSURE_TARGET = 0.25
 """The median error that each solvent must keep within."""
@@ -137,30 +137,24 @@ def phreeqc_errors(folder: Path) -> Iterator[Errors]:
         yield Errors(f"PHREEQC, {name}: pressures", np.concatenate(errors), fitted)
 
 
-def section(reference: Path) -> str:
-    """The Markdown for docs/validation.md."""
+def study(reference: Path) -> Study:
+    """The median error of each quantity."""
     folder = reference / "chemistry"
     pressures = list(pressure_errors(folder))
-    missed = [one.quantity for one in pressures if one.median > PRESSURE_TARGET]
-    outcome = f"**missed** by {', '.join(missed)}" if missed else "met by every one"
     others = [*mea_errors(folder), *property_errors(folder), *phreeqc_errors(folder)]
-    header = ["Points", "Median error", "Nine in ten within", "Bias", "Fitted"]
-    return f"""## Reactive solvents
-
-Partial pressures by `System.k_values`, with no point left out. The target, a median of
-{100 * PRESSURE_TARGET:.0f} %, is {outcome}. [Chemistry](chemistry.md#fitted-constants) says what was
-fitted, and gives the errors on isotherms that were left out of a fit.
-
-{markdown_table(["Pressure", *header], (one.row() for one in pressures))}
-
-The measurements are those of Aronu, Jou, Xu, Dugas, and Lawson and Garst for MEA; Ermatchkov, Huttenhuis
-and Jou for MDEA; Barreau and Haji-Sulaiman for DEA; Ermatchkov and Xu for piperazine; and Rumpf, Kurz,
-Edwards, and Badger and Silver for ammonia. Hydrochloric acid's are total pressures at 20 C, but for one
-of HCl alone.
-
-{markdown_table(["Quantity", *header], (one.row() for one in others))}
-
-The heats are Kim and Svendsen's and Vinjarapu's. Those at 120 C scatter from 98 to 159 kJ/mol, and exceed
-what the measured pressures imply. The species are Boettinger's, the volatilities and heat capacities
-Hilliard's, and the densities and viscosities Amundsen's and Weiland's. PHREEQC's states are computed, not
-measured."""
+    header = ["Quantity", "Points", "Median error", "Nine in ten within", "Bias", "Fitted"]
+    rows = [one.row() for one in (*pressures, *others)]
+    figures = {str(row[0]): row[2] for row in rows} | {
+        "pressures": sum(len(one.values) for one in pressures),
+        "medians": span(one.median for one in pressures),
+        "worst tenth": span([max(np.quantile(abs(one.values), 0.9) for one in pressures)]),
+    }
+    return Study(
+        "solvents",
+        "Reactive solvents",
+        figures=figures,
+        tables={"Errors of every quantity": markdown_table(header, rows)},
+        targets=[
+            Target(f"{one.quantity}, median error", one.median, most=PRESSURE_TARGET) for one in pressures
+        ],
+    )

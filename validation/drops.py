@@ -38,23 +38,8 @@ def study(reference: Path) -> Study:
             points[model].append(
                 Point(float(row["d32_mm_measured"]), 1000 * mixer.solve(start=None, **feeds).sauter_diameter)
             )
-    method = """
-Kerosene with dichlorobenzene, dispersed in water at holdups of 5 to 15 % (Coulaloglou and Tavlarides, 1977),
-by `StirredExtractor.solve` with the measured tension and density.
-
-- **Assumed:** a Rushton turbine in a baffled 12 L vessel as deep as it is wide; the viscosity of dodecane,
-  at which the default is Hiraoka's correlation unchanged.
-- **Counted:** every run.
-- **Fitted to these data:** nothing.
-"""
-    verdict = """
-Hiraoka's and Calabrese's errors are nearly the same factor in every run, so their effects of speed and holdup
-are right and their prefactors are not. The fault is the correlations', as each reproduces its own paper or
-worked example, unless it lies in the assumed impeller. Drops that are too small mean too much area, which is
-the unsafe side: size an extractor with `margin=True`.
-"""
     default = StirredExtractor.model_fields["drop_size"].default
     comparisons = [
         Comparison("Sauter diameter", "mm", name, each, name == default) for name, each in points.items()
     ]
-    return Study("drops", "Drop sizes", method, comparisons, verdict)
+    return Study("drops", "Drop sizes", comparisons)

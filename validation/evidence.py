@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,16 +67,42 @@ class Comparison:
         return f"{round(error, digits) + 0.0:{sign}.{digits}f} {unit}"
 
 
+class Target(NamedTuple):
+    """A figure, and the limits that it should keep within."""
+
+    name: str
+    value: float
+    least: float = -np.inf
+    most: float = np.inf
+
+    def __str__(self) -> str:
+        limit = f"at least {self.least:g}" if self.value < self.least else f"at most {self.most:g}"
+        return f"{self.name}: {self.value:.3g}, and should be {limit}"
+
+
 @dataclass(frozen=True)
 class Study:
-    """One data set: what was run, how it came out, and what that means."""
+    """How one data set came out. Its method and caveats are in template.md."""
 
     name: str
     """Of its plot's file."""
     title: str
-    method: str
-    comparisons: Sequence[Comparison]
-    verdict: str
+    comparisons: Sequence[Comparison] = ()
+    figures: Mapping[str, object] = field(default_factory=dict)
+    """What else the page quotes, by name."""
+    tables: Mapping[str, str] = field(default_factory=dict)
+    """Markdown for the details, by caption."""
+    targets: Sequence[Target] = ()
+    """Those that are not the mean error of a comparison."""
+
+    def missed(self) -> list[str]:
+        """A line for each target that a default model misses."""
+        means = [
+            Target(f"{each.quantity}, mean error", each.mean_error, most=each.target)
+            for each in self.comparisons
+            if each.is_default and each.target is not None
+        ]
+        return [str(each) for each in (*means, *self.targets) if not each.least <= each.value <= each.most]
 
     def find(self, quantity: str, model: str | None = None) -> Comparison:
         """The comparison of `quantity` by `model`, or else by the default."""

@@ -71,16 +71,7 @@ def two_bulbs(reference: Path) -> Comparison:
 
 def diffusion(reference: Path) -> Study:
     """Binary and ternary diffusion in gases."""
-    method = """
-The binary diffusivities of Fuller, Schettler and Giddings (1966), by `System.vapor_diffusivities`. Then
-Duncan and Toor's (1962) two-bulb cell of hydrogen, nitrogen and CO2, by `film_fluxes` on those same
-estimates.
-
-- **Assumed:** air is 79 % nitrogen and 21 % oxygen, combined by Blanc's law.
-- **Counted:** every point after the start.
-- **Fitted to these data:** Fuller's diffusion volumes, to much the same table.
-"""
-    return Study("diffusion", "Diffusion in gases", method, [fuller(reference), two_bulbs(reference)], "")
+    return Study("diffusion", "Diffusion in gases", [fuller(reference), two_bulbs(reference)])
 
 
 def salts(reference: Path) -> Comparison:
@@ -120,20 +111,5 @@ def tie_lines(reference: Path) -> Comparison:
 
 def equilibria(reference: Path) -> Study:
     """Brines, dissolved oxygen and two liquids."""
-    method = """
-Tabulated activity coefficients of six salts at 25 C (Hamer and Wu, 1972, among others), by
-`System.electrolytes`. Oxygen in fresh water from 5 to 40 C (Benson and Krause, 1984), by a flash. Acetic acid
-between isopropyl ether and water at 20 C (Treybal), as the ratio of its mass fractions.
-
-- **Assumed:** argon counts as nitrogen.
-- **Counted:** salts up to 2 mol/kg, and everything else.
-- **Fitted to these data:** the Pitzer constants, to such tables, and oxygen's Henry constant, which is
-  Benson and Krause's own. That checks our transcription, not the models.
-"""
-    verdict = """
-The error in the distribution is UNIFAC's, which even has the wrong trend with strength.
-No band includes it. Give an extractor a measured
-`distribution_coefficient`.
-"""
     comparisons = [salts(reference), oxygen(reference), tie_lines(reference)]
-    return Study("equilibria", "Salts and solubilities", method, comparisons, verdict)
+    return Study("equilibria", "Salts and solubilities", comparisons)

@@ -16,7 +16,7 @@ from unitops.correlations.contacting import Loading
 from unitops.correlations.packed import DEFAULT_PACKING_MODEL
 from unitops.correlations.packed_hydraulics import PackedHydraulics, packed_hydraulics
 from unitops.correlations.packings import find_packing
-from validation.evidence import Comparison, Point, Row, Study, read_rows, span
+from validation.evidence import Comparison, Point, Row, Study, Target, markdown_table, read_rows, span
 from validation.packings import air_and_water, air_water_phases
 from validation.stages import boiling, duty_for, stages_made, total_reflux, vapor_loads
 
@@ -71,26 +71,20 @@ def hetp(reference: Path) -> Study:
         for model in (DEFAULT_PACKING_MODEL, "Billet-Schultes", "Onda")
     ]
     errors = comparisons[0].errors()
-    unseen = "; ".join(
-        f"{row['packing']} in {row['light']} and {row['heavy']} at {row['P_kPa']} kPa, "
-        f"{guidance_hetp(row):.2f} m against {float(row['HETP_m']):.2f} m"
-        for row in others
+    unseen = [(row, guidance_hetp(row), float(row["HETP_m"])) for row in others]
+    figures = {
+        "range": f"{errors.min():+.0f} to {errors.max():+.0f} %",
+        "unseen": ", ".join(f"{100 * (ours / theirs - 1):+.0f}" for _, ours, theirs in unseen) + " %",
+    }
+    table = markdown_table(
+        ["Packing", "Mixture", "kPa", "Design value, m", "Ours, m"],
+        (
+            [row["packing"], f"{row['light']}/{row['heavy']}", row["P_kPa"], f"{theirs:.2f}", f"{ours:.2f}"]
+            for row, ours, theirs in unseen
+        ),
     )
-    method = """
-These are design values, not measurements: Kister's rule of 18 times the ring size (Perry's Handbook), for
-metal Pall rings of 25, 38 and 50 mm in four organic mixtures from 13 to 1138 kPa. Each is a `Column` at total
-reflux.
-
-- **Assumed:** the mixtures, a bed 3 m tall and 1.2 m wide, and 70 % of flood.
-- **Counted:** every case.
-- **Fitted to these data:** the default's allowance for maldistribution is made to meet the rule in
-  cyclohexane and heptane at 1 atm. These cases test only how it carries over to other mixtures and pressures.
-"""
-    verdict = f"""
-The default lies from {errors.min():+.0f} to {errors.max():+.0f} % of the rule. The target is -15 to +25 %.
-Values that had no part in the allowance, Wankat's and Sulzer's: {unseen}.
-"""
-    return Study("hetp", "Random packing: distillation", method, comparisons, verdict)
+    targets = [Target("Pall-ring HETP, % from the rule", end, -15, 25) for end in (min(errors), max(errors))]
+    return Study("hetp", "Pall rings", comparisons, figures, {"Wankat's and Sulzer's values": table}, targets)
 
 
 def stripping(reference: Path) -> Study:
@@ -115,21 +109,7 @@ def stripping(reference: Path) -> Study:
         Comparison(f"Toluene transfer units, {name}", "", model, points, model == DEFAULT_PACKING_MODEL)
         for (name, model), points in found.items()
     ]
-    method = """
-Toluene stripped from water, in the same column and by the same method as above (Wang, 2015).
-
-- **Assumed:** 1 atm, and saturated air at the water's temperature.
-- **Counted:** every run.
-- **Fitted to these data:** probably Wang-Rochelle. Our correction for coarse sheets has no fitted constant,
-  but was made for Mellapak 125Y. Mellapak 2X is its only independent test.
-"""
-    verdict = """
-Mellapak 125Y strips as well as 250Y with half the area. The area is predicted well enough: the fault is in
-k_L, which Wang-Rochelle makes smaller on a coarser sheet, and which was measured twice as large. Part of that
-may be stripping above and below the bed, which the data credit to the packing. Super-Pak's lanced sheets also
-do better than predicted, and are left on that safe side.
-"""
-    return Study("stripping", "Sheet packing: coarse sheets", method, comparisons, verdict)
+    return Study("stripping", "Coarse sheets", comparisons)
 
 
 def with_water(name: str, liquid_load: float, f_factor: float, **options: float) -> PackedHydraulics:
@@ -179,19 +159,5 @@ def hydraulics(reference: Path) -> Study:
         capacity = float(row["flood_factor_m_s"])
         loads = 3600 * float(row["flow_parameter"]) * capacity, capacity * math.sqrt(_WATER)
         billet.append(float(with_water(row["packing"], *loads).flood_fraction))
-    method = f"""
-Air and water in Raschig Super-Ring 0.3, Mellapak 2X and Raschig Super-Pak 250Y (Wang, 2015). Our flood point
-is at the measured ratio of liquid to gas.
-
-- **Assumed:** 25 C and 1 atm. A curve floods where it passes {FLOOD_GRADIENT:.0f} Pa/m.
-- **Counted:** every curve that gets there; pressure drops below 80 % of our flood.
-- **Fitted to these data:** one constant, the flow parameter at which fine random packing fills with liquid.
-"""
-    verdict = f"""
-As published, Billet-Schultes floods Super-Ring 0.3 within 6 % at the two lower liquid loads, and up to 22 %
-late at the two higher. There its capacity falls steeply only above a flow parameter of 0.4, and this fine
-packing's does so from 0.22. With that fitted to three of the four points, the fourth is at 89 to 112 % of
-flood (`python -m validation.fits.packings`). Billet's own {len(billet)} flood points for sheets come out at
-{span(billet)} of flood, which checks only our transcription.
-"""
-    return Study("packed-hydraulics", "Packings: flooding", method, comparisons, verdict)
+    figures = {"Billet's points": len(billet), "Billet's flood": span(billet)}
+    return Study("packed-hydraulics", "Flooding and pressure drop", comparisons, figures)

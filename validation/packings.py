@@ -52,27 +52,16 @@ def gauze(reference: Path, segments: int | None = None) -> Study:
         drops.append(Point(100 * float(row["dP_mbar_m"]), result.pressure_drop / 2.2, works))
         floods.append((works, result.flood_fraction))
     working = [flood for works, flood in floods if works]
-    method = """
-p- and o-xylene at total reflux, 2 and 10 kPa, in a 2.2 m bed of gauze, 1.22 m wide (Schulz et al., 2018).
-Each run is a `Column` whose duty gives the measured mean F-factor.
-
-- **Assumed:** a corrugation side of 9 mm and the packing factor of Sulzer BX; an ideal mixture; 18 % p-xylene
-  in the reboiler, which gives about the published mean of a half.
-- **Counted:** all but the last run at each pressure, where the HETP nearly doubles.
-- **Fitted to these data:** nothing. They are later than the correlations.
-"""
-    verdict = f"""
-The two flooded runs come out at {span(flood for works, flood in floods if not works)} of flood, and the
-working runs reach {span([max(working)])}, so `Column` would refuse
-{sum(flood > 1 for flood in working) or "none"} of them. The HETP is too short, which is the unsafe side,
-at every load. The pressure drop is too high, and the fault is the correlation's: its constants are for
-sheet metal. Results for gauze carry a wider scatter for it.
-"""
     comparisons = [
         Comparison("Gauze HETP", "m", packing.default_correlation, heights, target=20),
         Comparison("Gauze pressure drop", "Pa/m", "Rocha-Bravo-Fair", drops),
     ]
-    return Study("gauze", "Gauze packing", method, comparisons, verdict)
+    figures = {
+        "flooded": span(flood for works, flood in floods if not works),
+        "working": span([max(working)]),
+        "refused": sum(flood > 1 for flood in working) or "none",
+    }
+    return Study("gauze", "Gauze packing", comparisons, figures)
 
 
 def air_water_phases(
@@ -118,27 +107,13 @@ def flexipac_hydraulics(reference: Path) -> Study:
     dry = [Point(float(row["dP_Pa_m"]), rated(row).pressure_drop) for row in rows if not row["holdup"]]
     last = {row["uL_m3_m2_h"]: ours.flood_fraction for row, ours, _ in runs}
     loaded = np.mean([point.predicted / point.measured - 1 for point in drops if not point.counts])
-    method = f"""
-Air and water in the same packing and column (Erasmus, 2004), by `PackedSection.transfer` with his densities
-and viscosities.
-
-- **Assumed:** 30 C, for the surface tension. The holdup and flooding constants are Mellapak 250Y's.
-- **Counted:** irrigated runs whose measured holdup is at most {_LOADED} times that at the three lowest gas
-  loads.
-- **Fitted to these data:** nothing.
-"""
-    verdict = f"""
-The last run at each liquid load, where the pressure drop turns steeply up, comes out at {span(last.values())}
-of flood. Above loading the pressure drop is {-100 * loaded:.0f} % too low on average. That is the
-correlation's: with water it predicts too little holdup to narrow the channels. A result warns of this above
-80 % of flood.
-"""
     comparisons = [
         Comparison("Flexipac pressure drop below loading", "Pa/m", "Rocha-Bravo-Fair", drops, target=25),
         Comparison("Flexipac dry pressure drop", "Pa/m", "Rocha-Bravo-Fair", dry),
         Comparison("Flexipac holdup", "", "Billet-Schultes", holdups),
     ]
-    return Study("flexipac-hydraulics", "Sheet packing: hydraulics", method, comparisons, verdict)
+    figures = {"last runs": span(last.values()), "shortfall when loaded": f"{-100 * loaded:.0f} %"}
+    return Study("flexipac-hydraulics", "Flexipac hydraulics", comparisons, figures)
 
 
 def flexipac_distillation(reference: Path) -> Study:
@@ -170,29 +145,14 @@ def flexipac_distillation(reference: Path) -> Study:
         floods.append(result.flood_fraction)
         if row["dP_total_mmH2O"]:
             drops.append(Point(_MM_OF_WATER * float(row["dP_total_mmH2O"]), result.pressure_drop))
-    method = f"""
-Chlorobenzene and ethylbenzene at total reflux, 29 to 101 kPa, in Flexipac 350Y in a 0.2 m column (Erasmus,
-2004). Each run is a `Column` at the measured condenser duty. The measured HETP is from the end compositions,
-by Fenske's equation.
-
-- **Assumed:** a packed height of {height} m, which is inferred and may be a quarter more; an ideal mixture; a
-  bottom sample taken above the reboiler. The volatility is about 1.13, so 1 % in it is 8 % in the HETP.
-- **Counted:** every run, one of which is off the trend. The pressure drop is missing from eight.
-- **Fitted to these data:** nothing.
-"""
-    verdict = f"""
-The runs reach {span([max(floods)])} of our flood, and `Column` would refuse
-{sum(flood > 1 for flood in floods) or "none"} of them. This is the only test of the sheet models in
-distillation, and it supports the default. Both err on the safe side, the more so in vacuum and near flood,
-where the real bed improves. A taller bed would explain most of the bias in both the HETP and the pressure
-drop.
-"""
     comparisons = [
         Comparison("Flexipac HETP", "m", model, points, model == packing.default_correlation)
         for model, points in heights.items()
     ]
     comparisons.append(Comparison("Flexipac pressure drop in distillation", "Pa", "Rocha-Bravo-Fair", drops))
-    return Study("flexipac-distillation", "Sheet packing: distillation", method, comparisons, verdict)
+    return Study(
+        "flexipac-distillation", "Flexipac in distillation", comparisons, {"flood": span([max(floods)])}
+    )
 
 
 def srp(reference: Path, *, defaults_only: bool = False) -> Study:
@@ -225,21 +185,4 @@ def srp(reference: Path, *, defaults_only: bool = False) -> Study:
         for (each, model, is_default), points in sorted(found.items(), key=lambda item: not item[0][2])
         if each == quantity
     ]
-    method = """
-Mellapak 250Y and 250X and Raschig Super-Ring 0.3 in the 0.427 m column of the Separations Research Program
-(Wang, 2015): toluene stripped from water for kL, and SO2 absorbed from air for kG. The area and coefficients
-are from `PackedSection.transfer`. The transfer units, ln(in/out) of the toluene, are from `solve`.
-
-- **Assumed:** 1 atm, saturated air, and both phases at the one temperature given.
-- **Counted:** every run, though three of the Super-Ring's may be at the limit of detection. Each model is run
-  on the packings that it covers.
-- **Fitted to these data:** Wang-Rochelle's kL and kG, and Tsai's area to others from the same column. These
-  figures show that we have their constants about right, not how well they predict.
-"""
-    verdict = """
-The other models' misses are their own, as each reproduces its textbook example or its equations by hand.
-Rocha-Bravo-Fair leaves most of a metal sheet dry with water. It and Billet-Schultes were fitted to the
-product k a, so they get the transfer units far better than either factor. For a fast reaction, where the area
-counts alone, prefer Wang-Rochelle or Onda.
-"""
-    return Study("srp", "Packings: area and film coefficients", method, comparisons, verdict)
+    return Study("srp", "Area and film coefficients", comparisons)

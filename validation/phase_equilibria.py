@@ -15,9 +15,19 @@ from thermo_adapters.arrays import Array
 from thermo_adapters.components.lookup import WATER
 from thermo_adapters.phases.published import AQUEOUS_PAIRS
 from unitops.mixture.binary import Binary
-from validation.evidence import Row, markdown_table, read_rows
+from validation.evidence import Row, Study, Target, markdown_table, read_rows
 
 _ATMOSPHERE = 101325.0
+TARGETS = {
+    "bubble points right": (90, 100),
+    "bubble points wrong with no warning": (0, 3),
+    "right bubble points that warn": (0, 30),
+    "dilution wrong with no warning": (0, 7),
+    "dilution and distribution refused": (0, 2),
+    "azeotropes right": (94, 100),
+    "miscibility right": (98, 100),
+}
+"""The least and the most per cent of `shares`."""
 
 
 class Outcome(NamedTuple):
@@ -147,49 +157,45 @@ def outcomes(reference: Path) -> dict[str, list[Outcome]]:
         }
 
 
-def figures(found: dict[str, list[Outcome]]) -> list[tuple[str, str, Sequence[bool]]]:
-    """Each figure's name and target, with the cases that it is the share of."""
+def shares(found: dict[str, list[Outcome]]) -> dict[str, Sequence[bool]]:
+    """By each figure's name, the cases that it is the share of."""
     vle, dilute, extracted = found["vle"], found["gamma_infinite"], found["distribution"]
-    return [
-        ("Bubble-point pairs within 0.03 in y and 10 % in P", "at least 90 %", [one.is_right for one in vle]),
-        ("Those wrong with no warning", "at most 3 %", [not (one.is_right or one.warns) for one in vle]),
-        ("Right bubble-point pairs that warn", "at most 30 %", [one.warns for one in vle if one.is_right]),
-        ("Infinite dilution within 1.5 times", "", [one.is_right for one in dilute]),
-        ("Those wrong with no warning", "at most 7 %", [not (one.is_right or one.warns) for one in dilute]),
-        ("Right infinite-dilution pairs that warn", "", [one.warns for one in dilute if one.is_right]),
-        ("Distribution ratios within 2 times", "", [one.is_right for one in extracted]),
-        (
-            "Refused (infinite dilution, distribution)",
-            "at most 2 %",
-            [one.is_refused for one in dilute + extracted],
-        ),
-        ("Azeotrope or none, right", "at least 94 %", [one.is_right for one in found["azeotropes"]]),
-        ("One liquid or two, right", "at least 98 %", [one.is_right for one in found["miscibility"]]),
-    ]
+    return {
+        "bubble points right": [one.is_right for one in vle],
+        "bubble points wrong with no warning": [not (one.is_right or one.warns) for one in vle],
+        "right bubble points that warn": [one.warns for one in vle if one.is_right],
+        "dilution right": [one.is_right for one in dilute],
+        "dilution wrong with no warning": [not (one.is_right or one.warns) for one in dilute],
+        "right dilution that warns": [one.warns for one in dilute if one.is_right],
+        "distribution right": [one.is_right for one in extracted],
+        "dilution and distribution refused": [one.is_refused for one in dilute + extracted],
+        "azeotropes right": [one.is_right for one in found["azeotropes"]],
+        "miscibility right": [one.is_right for one in found["miscibility"]],
+    }
 
 
-def section(reference: Path) -> str:
-    """The section of the validation page."""
+def study(reference: Path) -> Study:
+    """The share of pairs that are right, with the fitted pairs and without."""
     found = outcomes(reference)
-    unfitted = {name: [one for one in each if not one.is_fitted] for name, each in found.items()}
-    rows = [
-        (name, target, *(f"{100 * np.mean(cases):.1f} % of {len(cases)}" for cases in (every, rest)))
-        for (name, target, every), (_, _, rest) in zip(figures(found), figures(unfitted), strict=True)
-    ]
-    missed = ", ".join("/".join(one.names) for one in found["vle"] if not (one.is_right or one.warns))
-    return f"""## Phase equilibria with no model named
-
-Bubble points, azeotropes, activity coefficients at infinite dilution (mostly from Brouwer et al., 2021),
-distribution ratios (from solvation energies) and miscibility at room temperature. Each pair is a `System`
-that names only its chemicals.
-
-- **Counted:** a bubble-point pair by its mean errors at the measured T and x. A warning is any of
-  `System.pair(a, b).doubts`.
-- **Fitted to these data:** water with [a few solvents](thermodynamics.md#fitted-pairs), which the last
-  column leaves out. Which tables are averaged, and the spread at which a pair warns, were also chosen on
-  these data. UNIFAC's tables, ChemSep's pairs and Sander's constants come from overlapping measurements.
-
-{markdown_table(["Figure", "Target", "All", "Without the fitted pairs"], rows)}
-
-Bubble points that are wrong with no warning: {missed or "none"}.
-"""
+    every = shares(found)
+    unfitted = shares({name: [one for one in each if not one.is_fitted] for name, each in found.items()})
+    silent = ", ".join("/".join(one.names) for one in found["vle"] if not (one.is_right or one.warns))
+    figures: dict[str, object] = {"silent": silent or "none"}
+    for name, cases in every.items():
+        figures[name], figures[f"{name}, cases"] = f"{100 * np.mean(cases):.1f} %", len(cases)
+    shift = max(abs(np.mean(every[name]) - np.mean(unfitted[name])) for name in every)
+    figures["shift without the fitted pairs"] = f"{100 * shift:.1f} points"
+    rows = (
+        [name, *(f"{100 * np.mean(each[name]):.1f} % of {len(each[name])}" for each in (every, unfitted))]
+        for name in every
+    )
+    return Study(
+        "pairs",
+        "Phase equilibria with no model named",
+        figures=figures,
+        tables={"Shares of the pairs": markdown_table(["Figure", "All", "Without the fitted pairs"], rows)},
+        targets=[
+            Target(f"Per cent of {name}", 100 * float(np.mean(every[name])), least, most)
+            for name, (least, most) in TARGETS.items()
+        ],
+    )

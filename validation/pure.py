@@ -17,16 +17,18 @@ from thermo_adapters.components import sources
 from thermo_adapters.components.databanks import chemsep_cas_numbers, chemsep_constant
 from thermo_adapters.components.lookup import find_chemical
 from thermo_adapters.components.petroleum import GRAVITY_TEMPERATURE, WATER_DENSITY
+from thermo_adapters.components.verdict import verdict_of
 from thermo_adapters.errors import UnitopsError
-from validation.evidence import markdown_table
+from validation.evidence import Study, Target, markdown_table
 
 BOILING_RANGE = (250.0, 700.0)
 """K."""
-TARGET = 0.02
+TARGET = 2.0
+"""Per cent of the liquids that may be far off with no warning."""
 
 
 class Property(NamedTuple):
-    """As warnings name it, as thermo does, and the factor beyond which it is far off."""
+    """As the page names it, as thermo does, and the factor beyond which it is far off."""
 
     label: str
     kind: str
@@ -98,7 +100,7 @@ def findings(cas: str, *, withheld: bool = False) -> Iterator[Finding]:
         ]
         if ratios := [ratio for ratio in ratios if ratio > 0]:
             worst = max(ratios, key=lambda ratio: abs(math.log(ratio)))
-            is_warned = any(one.label in text for text in system.warnings)
+            is_warned = bool(verdict_of(getattr(system._fluids.correlations, one.kind)[0]).doubt)
             yield Finding(name, one.label, worst, max(worst, 1 / worst) > one.far, is_warned)
 
 
@@ -145,24 +147,24 @@ def estimate_errors() -> list[list[str]]:
     ]
 
 
-def _counts(found: Sequence[Finding]) -> list[str]:
-    count = len({one.name for one in found})
-    far = {one.name for one in found if one.is_far}
+def _silent(found: Sequence[Finding]) -> float:
+    """Per cent of the liquids that are far off with no warning."""
     silent = {one.name for one in found if one.is_far and not one.is_warned}
-    return [str(len(far)), f"{len(silent)} ({100 * len(silent) / count:.1f} %)"]
+    return 100 * len(silent) / len({one.name for one in found})
 
 
-def section(reference: Path | None = None) -> str:
-    """The section of the validation page."""
+def _counts(found: Sequence[Finding]) -> list[object]:
+    return [len({one.name for one in found if one.is_far}), f"{_silent(found):.1f} %"]
+
+
+def study(reference: Path) -> Study:
+    """The screen with ChemSep's correlations and without, and the estimates. It needs no outside data."""
     used, withheld = screen(), screen(withheld=True)
     rows = []
     for label in (*(one.label for one in PROPERTIES), None):
         parts = [[one for one in found if label in (one.label, None)] for found in (used, withheld)]
         error = np.median([abs(one.ratio - 1) for one in parts[1]])
         rows.append([label or "any of them", *_counts(parts[0]), *_counts(parts[1]), f"{100 * error:.1f} %"])
-    silent = "; ".join(
-        f"{one.name} ({one.label}, {one.ratio:.2g} times)" for one in used if one.is_far and not one.is_warned
-    )
     header = [
         "Property",
         "Far off",
@@ -171,28 +173,22 @@ def section(reference: Path | None = None) -> str:
         "With no warning",
         "Median error",
     ]
-    low, high = BOILING_RANGE
-    return f"""## Pure liquids
-
-The {len({one.name for one in used})} liquids of the ChemSep databank (Kooijman and Taylor) that boil between
-{low:.0f} and {high:.0f} K, each at its boiling point and at 0.75 of it, or just above melting. Far off is a
-factor of 1.3 in vapour pressure or heat capacity, 1.2 in latent heat or 3 in viscosity. A warning counts only
-if it names that property. The target is under {100 * TARGET:.0f} % far off with no warning.
-
-ChemSep is also our source of last resort, so the first two columns are partly circular. In the last three its
-correlations are withheld, as they are for any chemical outside it.
-
-{markdown_table(header, rows)}
-
-Far off with no warning, with ChemSep in use: {silent or "none"}. The referee can be the one that is wrong:
-Perry's, VDI's and Wagner's curves all agree with ours for phenol.
-
-Every second one was also given as a component of a user's own, by its boiling point and one thing more.
-These are the median errors at 0.8 of the boiling point. Only hydrocarbons were given by gravity.
-
-{markdown_table(["Given", *(one.label for one in PROPERTIES), "density"], estimate_errors())}
-"""
-
-
-if __name__ == "__main__":
-    print(section())
+    silent = [[one.name, one.label, f"{one.ratio:.2g}"] for one in used if one.is_far and not one.is_warned]
+    estimates = [["Databanks without ChemSep", *(row[-1] for row in rows[:-1]), ""], *estimate_errors()]
+    figures = {
+        "liquids": len({one.name for one in used}),
+        "boiling range": "{:.0f} and {:.0f} K".format(*BOILING_RANGE),
+        "median error": rows[-1][-1],
+        "silent": f"{_silent(used):.1f} %",
+        "silent, withheld": f"{_silent(withheld):.1f} %",
+        "silent liquids": ", ".join(dict.fromkeys(row[0] for row in silent)) or "none",
+        "median errors": markdown_table(
+            ["Given", *(one.label.capitalize() for one in PROPERTIES), "Density"], estimates
+        ),
+    }
+    tables = {
+        "Liquids far off": markdown_table(header, rows),
+        "Far off with no warning": markdown_table(["Liquid", "Property", "Ours over ChemSep's"], silent),
+    }
+    target = Target("Per cent of pure liquids far off with no warning", _silent(used), most=TARGET)
+    return Study("pure", "Pure liquids", figures=figures, tables=tables, targets=[target])

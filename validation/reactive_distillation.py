@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 from unitops import Column, EquilibriumStage, LiquidReaction, System
 from unitops.column.results.types import ColumnResult
-from validation.evidence import markdown_table
+from validation.evidence import Study, markdown_table
 
 _CALORIE = 4.184
 _HEAT_SCALE = 30.0
@@ -213,8 +213,8 @@ def methyl_acetate_pilot(reference: Path) -> tuple[Compared, float]:
     return Compared(title, solved[-1], ends[0], ends[1], "acetic acid", measured["conversion"]), catalyst
 
 
-def section(reference: Path) -> str:
-    """The validation page's part on reactive distillation."""
+def study(reference: Path) -> Study:
+    """The three solved columns and the pilot run."""
     solved = [case(reference) for case in (ideal_quaternary, isopropyl_acetate, etbe)]
     table = markdown_table(
         ["Column", "Largest error in a product's mole fraction", "Conversion, %", "The source's"],
@@ -237,22 +237,24 @@ def section(reference: Path) -> str:
     ]
     T = result.profiles["T_liquid"]
     ours = {
+        "top vapour": T[0],
         "stage 11": T[9],
         "stage 15": T[13],
         **dict.fromkeys(("reboiler liquid", "reboiler vapour"), result.outlets["bottom"].T),
     }
-    for place, value in {"top vapour": T[0], **ours}.items():
+    for place, value in ours.items():
         rows.append([f"{place}, K", f"{measured['T_K'][place]:.1f}", f"{value:.1f}"])
-    return (
-        "## Reactive distillation\n\n"
-        "Three columns of equilibrium stages that other programs solved. The ideal one has no sensible\n"
-        "heat in its source, so both its heats are scaled up here. The ETBE column has our vapour\n"
-        "pressures and fugacities.\n\n"
-        f"{table}\n\n"
-        "Run S-1 of Poepken, Steinigeweg and Gmehling (2001) made methyl acetate in Katapak-S. It is\n"
-        "solved on their 25 equilibrium stages, with their kinetics and our default mixture model. The\n"
-        f"catalyst's mass was not found, so it is fitted to the conversion, at {catalyst:.2g} kg. The run\n"
-        "therefore tests only the split and the temperatures, and neither the kinetics nor transfer in\n"
-        "catalytic packing.\n\n"
-        f"{markdown_table(['Figure', 'Measured', 'Predicted'], rows)}\n"
-    )
+    misses = {place: abs(value - measured["T_K"][place]) for place, value in ours.items()}
+    figures = {
+        "products": f"{max(each.product_error for each in solved):.3f}",
+        "conversion": f"{100 * max(abs(each.conversion_error) for each in solved):.1f}",
+        "catalyst": f"{catalyst:.2g} kg",
+        "pilot products": f"{pilot.product_error:.3f}",
+        "pilot reboiler liquid": f"{misses.pop('reboiler liquid'):.1f} K",
+        "pilot temperatures": f"{max(misses.values()):.1f} K",
+    }
+    tables = {
+        "Columns that others solved": table,
+        pilot.title: markdown_table(["Figure", "Measured", "Predicted"], rows),
+    }
+    return Study("reactive", "Reactive distillation", figures=figures, tables=tables)

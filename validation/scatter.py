@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flowsheets.catalogue import all_correlations
-from validation.evidence import Comparison, markdown_table
+from validation.evidence import Comparison, Study, markdown_table
 
 MEASURED = {
     "Tray operating range": ("Bennett-FRI", "Tray efficiency"),
@@ -67,25 +67,16 @@ def _measured(name: str, comparisons: Sequence[Comparison]) -> str:
     return f"measured: {100 * pooled:.0f} % ({used[0].quantity if len(used) == 1 else quantities[0]})"
 
 
-def section(comparisons: Sequence[Comparison]) -> str:
+def study(comparisons: Sequence[Comparison]) -> Study:
     """The scatter of every correlation that has one."""
     stated = {each.name: f"{100 * each.scatter:.0f} %" for each in all_correlations() if each.scatter}
     rows = [[name, stated[name], _measured(name, comparisons)] for name in MEASURED]
     rows += [[name, stated[name], f"published: {words}"] for name, words in PUBLISHED.items()]
-    judged = [f"{name} ({value})" for name, value in stated.items() if name not in {*MEASURED, *PUBLISHED}]
-    return f"""
-## The scatter behind the bands
-
-[Bands](uncertainty.md) use the scatter that each correlation carries. A measured scatter is the
-root-mean-square factor between prediction and measurement above, bias included, less one. The scatter carried
-is larger where the data were used in the fit or cover one system. A film coefficient moves an efficiency less
-than in proportion. An HETP or a count of transfer units tests the area and the coefficients together, so the
-band that covers it comes from both.
-
-{markdown_table(["Correlation", "Scatter carried", "Basis"], rows)}
-
-**The rest are only judged,** from the errors usual for their kind: {", ".join(judged)}.
-
-Definitions, balances and limits that only warn carry no scatter. Nor does the jet-pump balance, so an
-ejector's pressures have no band.
-"""
+    judged = [
+        [name, value, "judged"] for name, value in stated.items() if name not in {*MEASURED, *PUBLISHED}
+    ]
+    table = markdown_table(["Correlation", "Scatter carried", "Basis"], [*rows, *judged])
+    figures = {"measured": len(MEASURED), "published": len(PUBLISHED), "judged": len(judged)}
+    return Study(
+        "scatter", "The scatter behind the bands", figures=figures, tables={"Each correlation": table}
+    )

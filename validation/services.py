@@ -13,7 +13,7 @@ from unitops import Column, DistillationTray
 from unitops.column.results.types import ColumnResult
 from unitops.correlations.tray_transfer import oconnell_absorber_efficiency, oconnell_efficiency
 from unitops.correlations.trays import DEFAULT_TRAY_MODEL, TRAY_MODELS
-from validation.evidence import Row, markdown_table, read_rows
+from validation.evidence import Row, Study, markdown_table, read_rows
 from validation.stages import at_load, boiling, latent_heat, stages_made, total_reflux, volatility
 
 _HOLES = (3, 12.7, 25)  # mm
@@ -101,57 +101,44 @@ def _plant(row: Row) -> list[object]:
     return [row["service"], f"{result.sections[0]['diameter']:.1f}", typical, f"{ours:.0f}", _warns(result)]
 
 
-def _widths() -> str:
+def _widths() -> list[float]:
+    """The overall efficiency at each of `_WIDTHS`, in per cent. The widest has two passes."""
     charge = boiling(System(["benzene", "toluene"]), 0.03, 101325.0)
     trays = (
         DistillationTray(count=8, diameter=width, passes=1 + (width > 5), flooding="warn")
         for width in _WIDTHS
     )
-    ours = (100 * stages_made(at_load(each, charge, 101325.0, f_factor=1.6)) / 8 for each in trays)
-    return ", ".join(f"{value:.0f} % at {width:g} m" for value, width in zip(ours, _WIDTHS, strict=True))
+    return [100 * stages_made(at_load(each, charge, 101325.0, f_factor=1.6)) / 8 for each in trays]
 
 
-def plants(reference: Path) -> str:
-    """The default beside typical plant efficiencies."""
-    rows = [_plant(row) for row in read_rows(reference / "equipment/tray_efficiency_typical_kaes.csv")]
-    return f"""
-## Trays at plant scale
-
-Kaes (2000) gives typical overall efficiencies of refinery columns, without their geometry. Ours is the median
-Murphree efficiency of default two-pass sieve trays, sized for 500 kmol/h of the two key components.
-
-{markdown_table(["Service", "Diameter, m", "Typical, %", "Ours, %", "Warns"], rows)}
-
-**The default is optimistic against these.** It is fitted to a test column, with level trays, clean liquids
-and two components. The warning comes above 100 %, or above 1.4 times O'Connell, on trays unlike FRI's. With
-the allowance for stagnant zones, which no data here test, benzene and toluene at total reflux and an F-factor
-of 1.6 give {_widths()}, the last on two passes.
-"""
-
-
-def section() -> str:
-    """The table and what it shows."""
+def study(reference: Path) -> Study:
+    """The default beside typical plant efficiencies, and every model beside O'Connell."""
+    typical = read_rows(reference / "equipment/tray_efficiency_typical_kaes.csv")
+    plants, widths = [_plant(row) for row in typical], _widths()
+    excess = [
+        float(str(plant[3])) - (float(row["low_pct"]) + float(row["high_pct"])) / 2
+        for plant, row in zip(plants, typical, strict=True)
+    ]
     header = ["Service", "O'Connell", *(f"{name} {hole:g} mm" for name, hole in _VARIANTS[: len(_HOLES)])]
     header += [name for name, _ in _VARIANTS[len(_HOLES) :]]
     rows = [
         *(_distillation(*each) for each in _DISTILLATIONS),
         *(_gas_service(*each) for each in _GAS_SERVICES),
     ]
-    return f"""
-## The tray models in other services
-
-This compares models, not measurements. Each entry is the overall efficiency, in per cent, of default sieve
-trays sized to 70 % of flood: at total reflux by Fenske's equation, or in three trays with nitrogen at 25 C by
-Kremser's, without speciation. The published models have 12.7 mm holes. O'Connell's (1946) charts are for old
-plant, mostly bubble caps, and run low for modern trays. They are taken as 50.3 (alpha mu)^-0.226 and as
-Edmister's fit for absorbers, whose constants were not checked against a source.
-
-{markdown_table(header, rows)}
-
-- The default follows O'Connell's trend from vacuum to pressure, and in distillation lies above him.
-- Its effect of hole size is an estimate, far weaker than Bennett's own. No data here test either.
-- **Where the liquid film controls, the models differ severalfold.** Bennett's forms are the lowest, and the
-  nearest to O'Connell. With over five times as much liquid as vapour by mass, the result warns and its band
-  widens.
-- No model allows for vapour carried down at high pressure.
-"""
+    figures = {
+        "row": f"{len(plants)} | {np.abs(excess).mean():.0f} points | {np.mean(excess):+.0f}",
+        "plants": markdown_table(
+            ["Service", "Typical, %", "Ours, %", "Warns"], (row[:1] + row[2:] for row in plants)
+        ),
+        "widths": ", ".join(
+            f"{value:.0f} % at {width:g} m" for value, width in zip(widths, _WIDTHS, strict=True)
+        ),
+    }
+    tables = {
+        "Kaes's services": markdown_table(
+            ["Service", "Diameter, m", "Typical, %", "Ours, %", "Warns"], plants
+        ),
+        "Overall efficiency, %, of trays sized to 70 % of flood: at total reflux by Fenske's equation, or in "
+        "three trays with nitrogen at 25 C by Kremser's, without speciation": markdown_table(header, rows),
+    }
+    return Study("services", "Trays at plant scale", figures=figures, tables=tables)

@@ -174,20 +174,22 @@ def _limits(runs: Sequence[Run], results: Sequence[ColumnResult]) -> str:
     return markdown_table(["Tray", *FLOOD_CORRELATIONS, "Downcomer"], table)
 
 
-def _sensitivity(runs: Sequence[Run]) -> str:
+def _sensitivity(runs: Sequence[Run]) -> tuple[str, list[float]]:
+    """A table of the errors on other assumptions, and those errors."""
     cases = {
         "the pressure is the mean": Assumed(pressure_at_top=False),
         "5 % cyclohexane in the reboiler": Assumed(reboiler=0.05),
         "50 % cyclohexane in the reboiler": Assumed(reboiler=0.5),
     }
-    working, table = [run for run in runs if run.works], []
+    working, table, means = [run for run in runs if run.works], [], []
     for words, assumed in cases.items():
         results = [fri_column(run, assumed=assumed) for run in working]
         errors = [efficiency(kpa, working, DEFAULT_TRAY_MODEL, results) for kpa in PRESSURES]
+        means += [each.mean_error for each in errors]
         cells = [f"{each.mean_error:.1f} ({each.errors().mean():+.1f})" for each in errors]
         table.append([words, *cells, span([max(result.flood_fraction for result in results)])])
     header = ["If instead", *(f"{kpa} kPa: points (bias)" for kpa in PRESSURES), "Highest jet flood"]
-    return markdown_table(header, table)
+    return markdown_table(header, table), means
 
 
 def _covered(runs: Sequence[Run], results: Sequence[ColumnResult]) -> int:
@@ -207,43 +209,20 @@ def study(reference: Path) -> Study:
     results = {model: [fri_column(run, model) for run in runs] for model in TRAY_MODELS}
     default = results[DEFAULT_TRAY_MODEL]
     at_mean = pressure_drop(reference, 34, Assumed(pressure_at_top=False)).mean_error
-    method = f"""
-Cyclohexane and heptane at total reflux, in FRI's 1.2 m column with 12.7 mm holes: trays with 8 and 14 % of
-holes at 34 kPa, and 8 % at 165 kPa (Yanagi and Sakata, 1982).
-Each run is a `Column` of {_TRAYS} trays whose duty gives the
-measured mean vapour load. The efficiency is Fenske's count of stages across the trays, over {_TRAYS}. The
-capacity is the F-factor of each tray's last working run.
-
-- **Assumed:** the pressure is at the top, and the reboiler holds 29 % cyclohexane, as published for two runs.
-- **Counted:** runs above {_COLLAPSED:.0f} % at 34 kPa, and within 15 % of the tray's best at 165 kPa. The
-  others wept or flooded.
-- **Fitted to these data:** three constants each of our two defaults, Bennett-FRI and Kister-Haas-FRI, and
-  the downcomer's froth density.
-  Chan-Fair and Zuiderweg; Bennett, and Kister and Haas, to FRI's data at large. AIChE is independent.
-"""
-    verdict = f"""
-With each of the three curves left out of the fit in turn, the default's error on it is 4.4 points on average
-(`python -m validation.fits.trays`). A fourth curve, the 14 % tray at 165 kPa, is in none of the fits, though
-it was seen when their forms were chosen. On four of its working runs the error is 3.0 points, and the last is
-at 99 % of flood (tests/validation/test_targets.py).
-
-`Column` refuses {refused(runs, default) or "none"} of the working runs as flooded. Per cent of flood on the
-worst tray, in the last working run and the first collapsed one:
-
-{_limits(runs, default)}
-
-The default's efficiency depends on the two assumptions:
-
-{_sensitivity(runs)}
-
-The pressure drop at 34 kPa is high, mostly on the 8 % tray. Its runs are given by velocity, so it too depends
-on the pressure: with 34 kPa as the mean, its error is {at_mean:.0f} %. The published models miss the fall in
-efficiency at either end. The default's [band](uncertainty.md) holds {_covered(runs, default)} of all
-{len(runs)} runs.
-"""
     comparisons = [
         *(efficiency(kpa, runs, model, each) for kpa in PRESSURES for model, each in results.items()),
         *(capacity(runs, name, default) for name in FLOOD_CORRELATIONS),
         *(pressure_drop(reference, kpa) for kpa in PRESSURES),
     ]
-    return Study("trays", "Sieve trays", method, comparisons, verdict)
+    sensitivity, errors = _sensitivity(runs)
+    figures = {
+        "refused": refused(runs, default) or "none",
+        "error on other assumptions": f"{min(errors):.1f} to {max(errors):.1f} points",
+        "pressure drop at the mean": f"{at_mean:.0f} %",
+        "in the band": f"{_covered(runs, default)} of all {len(runs)}",
+    }
+    tables = {
+        "Per cent of flood in the last working run and the first collapsed one": _limits(runs, default),
+        "The default's efficiency on other assumptions": sensitivity,
+    }
+    return Study("trays", "Sieve trays", comparisons, figures, tables)

@@ -1,8 +1,9 @@
-"""The default models keep the targets that docs/validation.md reports as met."""
+"""The default models keep their targets, and the validation page is written from the studies."""
 
 import numpy as np
 import pytest
 
+from unitops.correlations.tray_transfer import oconnell_efficiency
 from unitops.correlations.trays import DEFAULT_TRAY_MODEL
 from validation import drops, mixtures, packed_practice, packings, stages, trays
 from validation.__main__ import main
@@ -21,7 +22,7 @@ def test_fri_efficiency_and_limits(reference):
     assert [len(each.errors()) for each in errors] == [11, 5]
     assert max(each.mean_error for each in errors) < 6
     assert trays.refused(runs, results) == 0
-    assert not any("O'Connell" in text for result in results for text in result.warnings)
+    assert not any(oconnell_efficiency.name in result.notes.correlations for result in results)
     last = trays.last_working(runs)
     assert len(last) == 3
     for place in last:
