@@ -16,8 +16,6 @@ PLOTS = "validation"
 TEMPLATE = Path(__file__).with_name("template.md")
 FIELD = re.compile(r"\{([^{}]+)\}")
 """`{STUDY: FIGURE}`, or `{QUANTITY}` or `{QUANTITY by MODEL}` with an optional `: STATISTIC`."""
-
-
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:C|K|L|m|kPa)\b)")
 
 

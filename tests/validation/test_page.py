@@ -9,13 +9,13 @@ from validation.__main__ import main
 from validation.evidence import Comparison, Point, Study, Target
 from validation.page import FIELD, TEMPLATE, details, page
 
-RUNS = [Point(10, 11), Point(20, 14), Point(1, 10, counts=False)]
+RUNS = [Point(10, 12), Point(20, 10), Point(1, 10, counts=False)]
 BED = Study(
     "bed",
     "A bed",
     [
-        Comparison("HETP", "m", "Ours", RUNS, target=25),
-        Comparison("HETP", "m", "Theirs", RUNS[1:], False, 25),
+        Comparison("HETP", "m", "Ours", RUNS, target=40),
+        Comparison("HETP", "m", "Theirs", RUNS[1:], False, 40),
     ],
     figures={"flood": "99 %"},
     tables={"Floods": "| 99 |"},
@@ -26,7 +26,7 @@ def test_each_kind_of_field_is_filled():
     template = "| {HETP: row} |\n\n{HETP}, {HETP by\nTheirs: bias} and {bed: flood}.\n\n{bed: plot}"
     assert (
         page([BED], template)
-        == "| 2 | 20 % | -10 |\n\n20 %, -30 % and 99 %.\n\n![A bed](validation/bed.svg)\n"
+        == "| 2 | 35 % | -15 |\n\n35 %, -50 % and 99 %.\n\n![A bed](validation/bed.svg)\n"
     )
 
 
@@ -37,7 +37,7 @@ def test_a_default_models_result_cannot_be_left_off_the_page():
 
 def test_the_details_have_every_model_and_run():
     lines = details([BED]).splitlines()
-    assert "| HETP | Ours (default) | 2 | 20 % | -10 % | 30 % | 313 % in 3 |" in lines
+    assert "| HETP | Ours (default) | 2 | 35 % | -15 % | 50 % | 323 % in 3 |" in lines
     assert lines.count("| 1 | 10 | no |") == 2
     assert "| 99 |" in lines
 
@@ -49,7 +49,7 @@ def test_only_defaults_and_stated_limits_can_miss():
         Target("Inside", 3, 0, 3),
         Target("Unknown", float("nan"), most=1),
     ]
-    study = Study("", "", [Comparison("HETP", "m", "Ours", RUNS, target=19)], targets=targets)
+    study = Study("", "", [Comparison("HETP", "m", "Ours", RUNS, target=34)], targets=targets)
     assert [line.partition(":")[0] for line in study.missed()] == ["HETP, mean error", "Low", "Unknown"]
 
 
