@@ -174,7 +174,10 @@ def study(reference: Path) -> Study:
         "Median error",
     ]
     silent = [[one.name, one.label, f"{one.ratio:.2g}"] for one in used if one.is_far and not one.is_warned]
-    estimates = [["Databanks without ChemSep", *(row[-1] for row in rows[:-1]), ""], *estimate_errors()]
+    estimates: list[Sequence[object]] = [
+        ["Databanks without ChemSep", *(row[-1] for row in rows[:-1]), ""],
+        *estimate_errors(),
+    ]
     figures = {
         "liquids": len({one.name for one in used}),
         "boiling range": "{:.0f} and {:.0f} K".format(*BOILING_RANGE),
