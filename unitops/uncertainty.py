@@ -16,6 +16,7 @@ from thermo_adapters.cautions import INVALID, LARGE, MODERATE, ROUTINE, Caution,
 from thermo_adapters.errors import SolveError, UnitopsError, located
 from thermo_adapters.tables import Table, engineering, labelled
 from thermo_adapters.units_of_measure.messages import restated
+from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.design.trials import Trials
 from unitops.figures import UnitFigures, plain
 from unitops.help_text import lists_attributes
@@ -93,9 +94,15 @@ class Uncertainty:
         }
         return dict(plain({**vars(self), **ranges}))
 
-    def tables(self) -> list[Table]:
-        """The bands, the alternatives, the models and the scatter, in engineering units."""
-        return uncertainty_tables(self.to_dict())
+    def tables(self, *, units: str | None = None) -> list[Table]:
+        """The bands, the alternatives, the models and the scatter, in engineering units.
+
+        Parameters
+        ----------
+        units : "metric", "SI" or "US", default "metric"
+        """
+        with shown_in(units):
+            return uncertainty_tables(self.to_dict())
 
     def __str__(self) -> str:
         return as_text(self.tables(), self.warnings)
