@@ -10,7 +10,7 @@ import numpy as np
 
 from thermo_adapters import Stream, System
 from thermo_adapters.errors import InputError, choose, located
-from thermo_adapters.units_of_measure.quantities import classify, to_si
+from thermo_adapters.units_of_measure.quantities import as_equivalent, classify, to_si
 from thermo_adapters.units_of_measure.systems import figure_in
 from unitops.description import split_path
 from unitops.figures import Figures, UnitFigures
@@ -96,11 +96,12 @@ def target_in_si(result: Figures | Stream | Mapping[str, Any], path: Path, given
         *above, name = split_path(path) if isinstance(path, str) else path
         owner = _walk(result, above)[0]
         if whole := getattr(owner, "PER_CENT_OF", {}).get(str(name).casefold()):
-            return to_si(given.partition("%")[0] + "%", "") * float(getattr(owner, whole))
+            share = given.partition("%")[0] + "%"
+            return as_equivalent(to_si(share, "") * float(getattr(owner, whole)), share)
     if molar_mass is None or figure.unit not in _BY_MASS:
         return to_si(given, figure.unit)
     amount, unit = classify(given, figure.unit, _BY_MASS[figure.unit])
-    return amount if unit == figure.unit else amount / molar_mass
+    return amount if unit == figure.unit else as_equivalent(amount / molar_mass, given)
 
 
 def _read(result: Figures | Stream | Mapping[str, Any], path: Path) -> tuple[Figure, float | None]:

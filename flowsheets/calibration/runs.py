@@ -102,7 +102,9 @@ class Runs:
         for path, error in (errors or {}).items():
             with located("errors", path):
                 if not (size := quantity(error)):
-                    raise InputError(f"must be a quantity, such as 0.5 K or 3 %, but is {str(error)[:80]!r}.")
+                    raise InputError(
+                        f"must be a quantity, such as '0.5 K' or '3 %', but is {str(error)[:80]!r}."
+                    )
                 _matching(measured, path).errors[:] = [size] * count
         for heading, (path, sizes) in error_columns.items():
             with located(self.origin, f"column {heading!r}"):

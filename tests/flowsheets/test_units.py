@@ -16,7 +16,7 @@ from flowsheets.examples import example_path
 from flowsheets.report.export import _tables
 from flowsheets.report.hardware import hardware_tables
 from flowsheets.result import FlowsheetResult
-from thermo_adapters import InputError, System, shown_in
+from thermo_adapters import InputError, SolveError, System, shown_in
 from unitops import describe_mixture
 from unitops.mixture.binary import Binary
 
@@ -126,6 +126,14 @@ def test_the_command_line_answers_in_the_unit_set_unless_told_otherwise():
     assert "37.7994 mol/s is impossible" in CliRunner().invoke(app, [*run, "--units", "si"]).output
     refused = CliRunner().invoke(app, ["mixture", "--example", "tray_column", "--units", "cgs"])
     assert (refused.exit_code, "must be metric, SI or US" in refused.output) == (2, True)
+
+
+def test_a_target_by_mass_is_answered_by_mass():
+    flowsheet = flowsheets.load(example_path("fermenter_sizing"))
+    with pytest.raises(SolveError, match="= 40 mg/L is out of reach") as caught:
+        flowsheet.with_value("fermenter.size.target.dissolved_oxygen", "40 mg/L").solve()
+    best = re.search(r"The best is ([\d.]+) mg/L", str(caught.value))[1]
+    assert float(best) == pytest.approx(31.9988 * caught.value.nearest, rel=1e-4)
 
 
 def test_json_does_not_depend_on_the_units_shown():

@@ -12,6 +12,7 @@ from thermo_adapters.units_of_measure.mentions import KINDS, mentions
 from thermo_adapters.units_of_measure.messages import restated, restated_all
 from thermo_adapters.units_of_measure.quantities import to_si
 from thermo_adapters.units_of_measure.systems import figure_in, shown_unit
+from thermo_adapters.units_of_measure.wording import Wording
 from thermo_adapters.units_of_measure.written import Notebook
 from unitops import Column, DistillationTray, Heater, Pump
 
@@ -110,6 +111,8 @@ def test_a_message_in_us_units(message, in_us):
         ([("1 bar", "Pa")], "At 373.15 K.", "At 100 °C."),
         ([("1 bar", "Pa"), (350.0, "K")], "At 373.15 K.", "At 373.15 K."),
         ([("5 degF", "delta_K"), ("350 K", "K")], "At 373.15 K.", "At 373.15 K."),
+        ([("60 degC", "K")], "An error such as 0.5 K.", "An error such as 0.5 K."),
+        ([("20 psia", "Pa")], "pressure_drop = 6895 Pa", "pressure_drop = 1 psi"),
         ([(1e5, "Pa")], "At 373.15 K and 300 rpm.", "At 373.15 K and 300 rpm."),
     ],
 )
@@ -173,6 +176,21 @@ def test_errors_answer_in_the_units_written(feed):
         column().replace(subcooling="-5 degF")
     with pytest.raises(InputError, match=r"but is 5 K\. A bare number"):
         feed.system.stream(flows={"water": "1 lbmol/h"}, T=5, P="1 psia")
+
+
+def test_a_missed_purity_is_answered_in_per_cent_only_if_it_was_asked_so(feed):
+    def refusal(purity):
+        with pytest.raises(SolveError) as caught:
+            column().replace(specs={"reflux_ratio": 0.3, "top_mole_fraction": {"methanol": purity}}).solve(
+                feed=feed
+            )
+        return str(caught.value), caught.value.nearest
+
+    text, nearest = refusal("99.9 mol%")
+    reached = re.search(r"99\.9 mol% cannot be met\. The nearest reached is ([\d.]+) mol%", text)[1]
+    assert float(reached) == pytest.approx(100 * nearest, rel=1e-5)
+    missed = "top_mole_fraction = 0.45 is out of reach. The best is 0.4"
+    assert Wording(wrote(("45 wt%", "kg/kg")))(missed) == missed
 
 
 def test_the_diameter_advised_in_feet_does_not_flood(feed):

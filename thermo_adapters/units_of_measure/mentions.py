@@ -47,7 +47,7 @@ _UNITS = {
 KINDS = {spelling: kind for kind, spellings in _UNITS.items() for spelling in spellings.split(",")}
 _AS_PARSED = {"m3/s per m": "m3/(m s)", "ft/s (lb/ft3)^0.5": "ft/s*(lb/ft3)^0.5"}
 
-_NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
+NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
 _QUOTED = r"""(?<!\w)'.*?'(?!\w)|".*?"|`.*?`"""
 # "in" is a unit only where it cannot be the preposition, or the end of a packing's name.
 _AFTER_INCHES = r"(?=$|[,.;)]| (?:is|to|and|holes|wide|high|from|floods|\())"
@@ -83,7 +83,7 @@ def _pattern() -> re.Pattern[str]:
     spellings = (re.escape(each) + _AFTER_INCHES * (each == "in") for each in sorted(KINDS, key=len)[::-1])
     return re.compile(
         rf"{_QUOTED}|(?<![^\s(\[=])(?<!metal )(?<!plastic )"
-        rf"(?:(?P<first>{_NUMBER}) (?P<joint>to|and|of) )?(?P<number>{_NUMBER})"
+        rf"(?:(?P<first>{NUMBER}) (?P<joint>to|and|of) )?(?P<number>{NUMBER})"
         rf" (?P<unit>(?>{'|'.join(spellings)}))(?![\w/^*'-]|\.\w| per (?!cent))"
     )
 

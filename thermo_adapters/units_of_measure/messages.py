@@ -17,8 +17,10 @@ from thermo_adapters.errors import InputError, UnitopsError
 from thermo_adapters.units_of_measure.mentions import has_mention, mentions
 from thermo_adapters.units_of_measure.quantities import in_unit
 from thermo_adapters.units_of_measure.systems import chosen_system
+from thermo_adapters.units_of_measure.targets import has_missed_target
 from thermo_adapters.units_of_measure.wording import Wording
 from thermo_adapters.units_of_measure.written import (
+    TARGET,
     Notebook,
     Written,
     is_derived,
@@ -78,6 +80,8 @@ def _wording(sources: object) -> Wording:
 
 def _is_readable(quantity: Written) -> bool:
     """A pint quantity's unit may have a symbol that is read as another, or not at all."""
+    if quantity.kind == TARGET:
+        return True
     try:
         reading = in_unit(quantity.value, quantity.kind, quantity.unit) if quantity.unit else quantity.value
     except InputError:
@@ -99,7 +103,7 @@ class _ErrorWording:
     sources: tuple[object, ...]
 
     def __call__(self, message: str, system: str | None, key: str) -> str:
-        if not has_mention(message):
+        if not has_mention(message) and not has_missed_target(message):
             return message
         return _wording(self.sources)(message, system or chosen_system(), key=key)
 

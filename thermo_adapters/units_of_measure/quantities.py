@@ -27,7 +27,7 @@ from thermo_adapters.units_of_measure.names import (
     scale_of,
 )
 from thermo_adapters.units_of_measure.numerals import split_number
-from thermo_adapters.units_of_measure.written import note
+from thermo_adapters.units_of_measure.written import TARGET, note
 
 # What to call a dimension in a message, and some units that have it.
 _KINDS = {
@@ -84,6 +84,13 @@ def classify(value: object, *units: str) -> tuple[float, str]:
             note(unit, number, reading, written)
             return number, unit
     raise _wrong_kind(value, scale, units)
+
+
+def as_equivalent(number: float, given: object) -> float:
+    """`number`, with a note that the user wrote it as `given`, a quantity of another dimension."""
+    if isinstance(given, str):
+        note(TARGET, number, *split_number(given))
+    return number
 
 
 def from_si(number: Any, unit: str) -> Any:

@@ -21,6 +21,7 @@ from thermo_adapters.units_of_measure.mentions import KINDS, Mention, mentions
 from thermo_adapters.units_of_measure.names import ROTATION
 from thermo_adapters.units_of_measure.quantities import in_unit
 from thermo_adapters.units_of_measure.systems import shown_in, shown_unit
+from thermo_adapters.units_of_measure.targets import with_targets_as_written
 from thermo_adapters.units_of_measure.written import Written
 
 _US_UNIT = r"(?i)lb|ft|feet|foot|\bin|psi|btu|^(deg ?|°|Δ°)?[FR]$|fahr|gal|gpm|cfm|scf|hp\b|bbl|\""
@@ -31,6 +32,8 @@ _ANY_SIZE = ("K", "delta_K", "Pa", "delta_Pa", "W", "mol/s", "kg/s", "m^3/s")
 _FURTHEST = math.log(30)
 """Of the other kinds, a value further than this from all that were written is another thing: a hole is not
 given in the unit of the shell."""
+_COLDEST = 14.0
+"""K. Less is no temperature that a stream can have, but a difference that its sentence does not mark."""
 _LEAST_DIGITS = 3
 _ROUNDING = {1: ROUND_CEILING, 0: ROUND_HALF_EVEN, -1: ROUND_FLOOR}
 _DEGREES = {"degC": "°C", "degF": "°F", "degR": "°R", "K": "K"}
@@ -45,6 +48,7 @@ class Wording:
 
     def __call__(self, message: str, system: str | None = None, *, key: str = "") -> str:
         """`message`, which is about the input at `key`, in `system` or else in the user's units."""
+        message = message if system else with_targets_as_written(message, key, self.written)
         by_kind: dict[str, list[Mention]] = {}
         is_about_a_drop = re.search(_ABOUT_A_DROP, f"{key} {message}") is not None
         for each in mentions(message, self.names):
@@ -70,12 +74,15 @@ class Wording:
         kinds = (kind, "Pa") if kind == "delta_Pa" else (kind,)
         written = [each for each in self.written if each.kind in kinds and not _is_gauge_for(kind, each)]
         own = _users_own(group, values, written)
-        if "bare number" in message and not any(each.unit for each in own.values()):
+        is_explained = "bare number" in message and not any(each.unit for each in own.values())
+        if is_explained or (kind == "K" and not own and 0 < max(values) < _COLDEST):
             return []
         around = message[max(group[0].start - 40, 0) : group[0].end + 25]
         unit = _in_system(system, around, group) if system else self._unit(around, group, written, own)
         if unit and " absolute" in message:
             unit = re.sub("(?<=bar|psi)a$", "", _absolute(unit))
+        if kind == "delta_Pa":
+            unit = re.sub("(?<=bar|psi)a$", "", unit)
         unit = unit or (kind.removeprefix("delta_") if group[0].unit.startswith("delta_") else "")
         if not unit:
             return []

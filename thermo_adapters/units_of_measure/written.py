@@ -11,6 +11,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import NamedTuple, Self
 
+FRACTIONS = ("", "mol/mol", "kg/kg")
+TARGET = "target"
+"""The kind of a quantity that took a molar mass, or the like, to put in the SI unit of its figure."""
+
 _MOST_KEPT = 200
 _MOST_DIGITS = 11
 """A reading with more was computed, as a search's trial is."""
@@ -74,7 +78,7 @@ class Notebook:
 def note(kind: str, value: float, reading: float, unit: str) -> None:
     """Note a quantity that has just been read."""
     notebook = _open.get()
-    if notebook is None or not kind:
+    if notebook is None or (not unit and kind in FRACTIONS):
         return
     if not notebook.derived:
         notebook.add(Written(kind, value, reading, unit))
