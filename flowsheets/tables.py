@@ -49,16 +49,19 @@ def _thermo_table(thermo: Mapping[str, Any]) -> Table:
     return Table(f"Components ({thermo['model']})", ["name", "taken as", "CAS"], rows)
 
 
+def shown_ratio(ratio: Mapping[str, Any]) -> tuple[Cell, str]:
+    """A ratio's value and unit, from its JSON data: as its case asks, unless SI or US units are in force."""
+    value, unit = ratio["value"], ratio["shown_in"] or ratio["unit"]
+    if ratio["unit"] and chosen_system() in ("SI", "US"):
+        (value,), unit = engineering("", ratio["unit"], [value])
+        return value, unit
+    return value and value / to_si(f"1 {unit}", ratio["unit"]), unit
+
+
 def ratios_table(data: Mapping[str, Any]) -> Table:
-    """The ratios in a result's JSON data, each in the unit that its case asks for, unless in SI or US."""
-    rows: list[list[Cell]] = []
-    for name, ratio in data.get("ratios", {}).items():
-        value, unit = ratio["value"], ratio["shown_in"] or ratio["unit"]
-        if ratio["unit"] and chosen_system() in ("SI", "US"):
-            (value,), unit = engineering("", ratio["unit"], [value])
-        else:
-            value = value and value / to_si(f"1 {unit}", ratio["unit"])
-        rows.append([labelled(name, unit), value])
+    """The ratios in a result's JSON data."""
+    shown = {name: shown_ratio(ratio) for name, ratio in data.get("ratios", {}).items()}
+    rows: list[list[Cell]] = [[labelled(name, unit), value] for name, (value, unit) in shown.items()]
     return Table("Ratios", ["ratio", "value"], rows)
 
 

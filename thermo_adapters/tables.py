@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import html
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from thermo_adapters.stream import StreamData
-from thermo_adapters.units_of_measure.systems import in_shown_unit, shown_unit
+from thermo_adapters.units_of_measure.quantities import from_si, to_si
+from thermo_adapters.units_of_measure.systems import chosen_system, in_shown_unit, shown_unit
 
 Cell = float | int | str | None
 
+_SMALL = {"kW": "W", "m³": "L", "kmol/h": "mol/h", "m³/h": "L/h", "kPa": "Pa", "kg/h": "g/h"}
+"""The unit a thousand times smaller, for laboratory figures."""
+_LEAST_PSI = 0.1
+"""A smaller drop is given in inches of water."""
 _LEAST_SPECIES_SHOWN = 1e-5
 _HIDDEN = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 _JOINERS = "\N{ZERO WIDTH JOINER}\N{ZERO WIDTH NON-JOINER}"
@@ -144,6 +150,35 @@ def labelled(name: str, unit: str) -> str:
     'volume_flow (m3/h)'
     """
     return f"{name} ({unit.replace('^', '').replace('*', ' ')})" if unit else name
+
+
+def unit_text(unit: str) -> str:
+    """A unit as it is typeset.
+
+    >>> unit_text("mol/(m^3*s)"), unit_text("m3/h")
+    ('mol/(m³ s)', 'm³/h')
+    """
+    plain = re.sub(r"\^(?!0\.)", "", unit).replace("*", " ").replace("H2O", "H₂O")
+    return re.sub(r"(m|N|ft|lbf)([23])", lambda found: found[1] + "²³"[int(found[2]) - 2], plain)
+
+
+def rescaled(unit: str, cells: Sequence[Cell]) -> tuple[str, list[Cell]]:
+    """A row in a unit that suits its size.
+
+    >>> rescaled("kW", [0.005, None]), rescaled("kW", [5.0])
+    (('W', [5.0, None]), ('kW', [5.0]))
+    """
+    largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0.0)
+    factor = 1.0
+    if chosen_system() == "SI":
+        return unit, list(cells)
+    if unit == "psi" and 0 < largest < _LEAST_PSI:
+        unit, factor = unit_text("inH2O"), from_si(to_si("1 psi", "Pa"), "inH2O")
+    elif unit == "mol/(m³ s)":
+        unit, factor = "mol/(m³ h)", 3600.0
+    elif unit in _SMALL and 0 < largest < 0.1:
+        unit, factor = _SMALL[unit], 1000.0
+    return unit, [cell * factor if isinstance(cell, float) else cell for cell in cells]
 
 
 def stream_table(streams: Mapping[str, StreamData]) -> Table:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from unitops.plots.chart import GREY, INK, LIMIT, LIQUID_COLOR, Chart, Plot, numbers, short, unit_text
+from thermo_adapters.tables import unit_text
+from unitops.plots.chart import GREY, INK, LIMIT, LIQUID_COLOR, Chart, Plot, numbers, short
 
 _LOG_BEYOND = 30.0
 _MOST_NAMED = 5

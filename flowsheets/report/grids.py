@@ -5,21 +5,14 @@ from __future__ import annotations
 import base64
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from flowsheets.files.csv_files import csv_text
-from thermo_adapters.tables import Cell, Table, format_cell
-from thermo_adapters.units_of_measure.quantities import from_si, to_si
-from thermo_adapters.units_of_measure.systems import chosen_system
+from thermo_adapters.tables import Table, format_cell, rescaled, unit_text
 from unitops.labels import words
-from unitops.plots.chart import unit_text
 
 _MOST_COLUMNS = 7
-_SMALL = {"kW": "W", "m³": "L", "kmol/h": "mol/h", "m³/h": "L/h", "kPa": "Pa", "kg/h": "g/h"}
-"""The unit a thousand times smaller, for laboratory figures."""
-_LEAST_PSI = 0.1
-"""A smaller drop is given in inches of water."""
 _UNIT = re.compile(r"(.*) \(((?:[^()]|\([^()]*\))*)\)", re.DOTALL)
 _UNIT_WORDS = re.compile(
     r"(?:°[CF]?|K|k?Pa|k?W|rpm|k?mol|kg|m?N|mPa|min|m?m|s|h|J|rad|%|[\d/() .-]"
@@ -74,25 +67,6 @@ def worded(label: str) -> tuple[str, str]:
     """
     path, unit = split_unit(label)
     return words(path), unit
-
-
-def rescaled(unit: str, cells: Sequence[Cell]) -> tuple[str, list[Cell]]:
-    """A row in a unit that suits its size.
-
-    >>> rescaled("kW", [0.005, None]), rescaled("kW", [5.0])
-    (('W', [5.0, None]), ('kW', [5.0]))
-    """
-    largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0.0)
-    factor = 1.0
-    if chosen_system() == "SI":
-        return unit, list(cells)
-    if unit == "psi" and 0 < largest < _LEAST_PSI:
-        unit, factor = unit_text("inH2O"), from_si(to_si("1 psi", "Pa"), "inH2O")
-    elif unit == "mol/(m³ s)":
-        unit, factor = "mol/(m³ h)", 3600.0
-    elif unit in _SMALL and 0 < largest < 0.1:
-        unit, factor = _SMALL[unit], 1000.0
-    return unit, [cell * factor if isinstance(cell, float) else cell for cell in cells]
 
 
 def grid(

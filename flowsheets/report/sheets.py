@@ -11,13 +11,13 @@ from markupsafe import Markup
 
 import unitops
 from flowsheets.model.unit_contract import outlets_of, warnings_of
-from flowsheets.report.grids import Grid, grid, rescaled, split_unit, worded
+from flowsheets.report.grids import Grid, grid, split_unit, worded
 from flowsheets.report.hardware import hardware_tables
 from flowsheets.report.svg import inline_svg
 from flowsheets.result import FlowsheetResult
 from flowsheets.studies import study_tables
 from thermo_adapters.cautions import ranked
-from thermo_adapters.tables import Cell, Table, format_cell, stream_table
+from thermo_adapters.tables import Cell, Table, format_cell, rescaled, stream_table
 from thermo_adapters.units_of_measure.messages import restated, restated_all
 from thermo_adapters.units_of_measure.systems import chosen_system
 from unitops.column.results.types import StagedResult

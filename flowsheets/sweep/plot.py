@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from flowsheets.sweep.outputs import Output
 from thermo_adapters.arrays import Array
 from thermo_adapters.errors import InputError
-from thermo_adapters.tables import Cell, format_cell, printable
+from thermo_adapters.tables import Cell, format_cell, printable, unit_text
 from unitops.plots.chart import (
     FONT_SIZE,
     LIMIT,
@@ -26,7 +26,6 @@ from unitops.plots.chart import (
     picture,
     series_style,
     short,
-    unit_text,
 )
 
 MOST_PLOTTED = 12

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -15,7 +14,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from thermo_adapters.arrays import Array
-from thermo_adapters.tables import engineering, format_cell, printable
+from thermo_adapters.tables import engineering, format_cell, printable, unit_text
 from thermo_adapters.units_of_measure.systems import by_system
 
 LIQUID_COLOR, VAPOR_COLOR, INK, GREY, LIMIT, SHADE = (
@@ -66,16 +65,6 @@ def short(name: object, most: int = 26) -> str:
     """
     text = printable(name)
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
-
-
-def unit_text(unit: str) -> str:
-    """A unit as it is typeset.
-
-    >>> unit_text("mol/(m^3*s)"), unit_text("m3/h")
-    ('mol/(m³ s)', 'm³/h')
-    """
-    plain = re.sub(r"\^(?!0\.)", "", unit).replace("*", " ").replace("H2O", "H₂O")
-    return re.sub(r"(m|N|ft|lbf)([23])", lambda found: found[1] + found[2].translate(_SUPERSCRIPTS), plain)
 
 
 def numbers(values: Any) -> Array:

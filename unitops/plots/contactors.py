@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
+from thermo_adapters.tables import unit_text
 from thermo_adapters.units_of_measure.quantities import from_si
 from thermo_adapters.units_of_measure.systems import by_system, shown_unit
 from unitops.gas_liquid.streams import Curve
@@ -30,7 +31,6 @@ from unitops.plots.chart import (
     numbers,
     series_style,
     short,
-    unit_text,
 )
 
 _WORDS = {"kla": "kLa"}
