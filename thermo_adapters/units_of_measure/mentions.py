@@ -47,7 +47,7 @@ _UNITS = {
 KINDS = {spelling: kind for kind, spellings in _UNITS.items() for spelling in spellings.split(",")}
 _AS_PARSED = {"m3/s per m": "m3/(m s)", "ft/s (lb/ft3)^0.5": "ft/s*(lb/ft3)^0.5"}
 
-NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
+NUMBER = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,2})?"
 _QUOTED = r"""(?<!\w)'.*?'(?!\w)|".*?"|`.*?`"""
 # "in" is a unit only where it cannot be the preposition, or the end of a packing's name.
 _AFTER_INCHES = r"(?=$|[,.;)]| (?:is|to|and|holes|wide|high|from|floods|\())"

@@ -32,6 +32,7 @@ _ANY_SIZE = ("K", "delta_K", "Pa", "delta_Pa", "W", "mol/s", "kg/s", "m^3/s")
 _FURTHEST = math.log(30)
 """Of the other kinds, a value further than this from all that were written is another thing: a hole is not
 given in the unit of the shell."""
+_LONGEST_NUMBER = 30
 _COLDEST = 14.0
 """K. Less is no temperature that a stream can have, but a difference that its sentence does not mark."""
 _LEAST_DIGITS = 3
@@ -68,13 +69,14 @@ class Wording:
     def _changes(self, message: str, group: list[Mention], system: str | None) -> list[tuple[Mention, str]]:
         """The new text of each mention of one kind."""
         kind, values = group[0].kind, [_in_si(each) for each in group]
-        if not all(map(math.isfinite, values)):
+        if any(len(each.digits) > _LONGEST_NUMBER for each in group):
             return []
         # A pressure that is not gauge may be a figure's target, which is not marked as a difference.
         kinds = (kind, "Pa") if kind == "delta_Pa" else (kind,)
         written = [each for each in self.written if each.kind in kinds and not _is_gauge_for(kind, each)]
         own = _users_own(group, values, written)
-        is_explained = "bare number" in message and not any(each.unit for each in own.values())
+        is_bare = not any(each.unit for each in own.values()) and (bool(own) or _is_si(group[0].unit))
+        is_explained = "bare number" in message and is_bare
         if is_explained or (kind == "K" and not own and 0 < max(values) < _COLDEST):
             return []
         around = message[max(group[0].start - 40, 0) : group[0].end + 25]
@@ -114,9 +116,8 @@ class Wording:
             return "" if is_bare else self._by_default(around, group, self.written)
         usable.sort(key=lambda each: (not each.is_change, _distance(each.value, size)))
         near = (each for each in usable if kind in _ANY_SIZE or _distance(each.value, size) < _FURTHEST)
-        return next((_absolute(each.unit) for each in near), "") or self._by_default(
-            around, group, usable[:1]
-        )
+        nearest = next(near, None)
+        return _absolute(nearest.unit) if nearest else self._by_default(around, group, usable[:1])
 
     @staticmethod
     def _by_default(around: str, group: list[Mention], written: Sequence[Written]) -> str:
@@ -240,4 +241,4 @@ def _rounded(number: float, mention: Mention, unit: str, digits: int, more: int)
 
 
 def _plain(number: float) -> str:
-    return f"{number + 0.0:.15g}" if abs(number) < 1e9 else f"{number:.{len(str(int(number)).strip('-0'))}g}"
+    return f"{number + 0.0:.15g}"
