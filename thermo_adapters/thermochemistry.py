@@ -17,6 +17,7 @@ _LIQUID_PRESSURE = 1e6  # Pa: enough for an equation of state to have a liquid r
 _MOST_DISAGREEMENT = 1e4
 """J/mol, between a liquid's tabulated heat of formation and the gas's less our latent heat."""
 _ESTIMATES = ("YAWS", "JOBACK")
+_CRC_FORMULAS = {"OCl-": "ClO-", "HS-": "SH-"}
 
 
 class HeatOfFormation(NamedTuple):
@@ -49,10 +50,12 @@ def formation(system: Mixture, index: int, standard_enthalpy: float) -> HeatOfFo
     """A component's heat of formation, given its `standard_enthalpies` entry. None if it is unknown.
 
     It is the ideal gas's, unless that would put the liquid far from its own tabulated value, as it does for
-    an acid whose dimers are left out.
+    an acid whose dimers are left out. A salt's is that of its ions at infinite dilution.
     """
     substance = system._components[index].substance
-    if not isinstance(substance, Chemical) or substance.is_own:
+    if not isinstance(substance, Chemical):
+        return HeatOfFormation(sum(n * _of_ion(ion.name) for ion, n in substance.ions), is_estimate=False)
+    if substance.is_own:
         return None
     gas, liquid, is_estimate = _tabulated(substance.cas)
     if liquid is not None and not system.is_gas[index]:
@@ -68,6 +71,14 @@ def _tabulated(cas: str) -> tuple[float | None, float | None, bool]:
         from chemicals.reaction import Hfg, Hfg_methods, Hfl
 
         return Hfg(cas), Hfl(cas), all(method in _ESTIMATES for method in Hfg_methods(cas))
+
+
+@lru_cache(maxsize=64)
+def _of_ion(name: str) -> float:
+    with using_thermo():
+        from thermo.electrochem import CRC_aqueous_thermodynamics as table
+
+        return float(table["Hf(aq)"][table["Formula"] == _CRC_FORMULAS.get(name, name)].iloc[0])
 
 
 def ln_activity_coefficients(system: Mixture, T: Array, P: Array, x: Array) -> Array:

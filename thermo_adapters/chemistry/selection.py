@@ -17,7 +17,8 @@ from thermo_adapters.inputs.definition import EQUATIONS_OF_STATE, Component, Def
 _ACIDS = {"H+": -4.0, "HCl": -4.0, "SO2": 1.9, "Cl2": 3.4, "CH3COOH": 4.8, "CO2": 6.4, "H2S": 7.0}
 _ACIDS |= {"HSO3-": 7.2, "H2PO4-": 7.2, "NH4+": 9.2, "HCO3-": 10.3, "HPO4-2": 12.4, H2O: 14.0}
 _BASES = {"OH-": 14.0, "PO4-3": 12.4, "CO3-2": 10.3, "PZ": 9.7, "MEA": 9.5, "NH3": 9.2, "DEA": 8.9}
-_BASES |= {"MDEA": 8.5, "OCl-": 7.5, "SO3-2": 7.2, "HPO4-2": 7.2, "HS-": 7.0, "HCO3-": 6.4, H2O: 0.0}
+_BASES |= {"MDEA": 8.5, "OCl-": 7.5, "SO3-2": 7.2, "HPO4-2": 7.2, "HS-": 7.0, "HCO3-": 6.4}
+_BASES |= {"CH3COO-": 4.8, H2O: 0.0}
 # An acid and a base count as reacting below this pK. Between two salts only the heat is at stake.
 _HIGHEST_PK, _HIGHEST_PK_OF_SALTS = 3.5, -3.0
 # HBr, HI, HF, nitric acid, NO2, bromine, HCN, phenol, the cresols, boric acid and hydrogen peroxide.

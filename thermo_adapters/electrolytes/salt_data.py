@@ -52,6 +52,7 @@ PITZER = {
 STAND_INS = {
     "LiBr": "LiCl",
     "NaSCN": "NaI",
+    "NaCH3CO2": "NaI",
     "NaHS": "NaCl",
     "NaOCl": "NaCl",
     "NaHSO3": "NaHCO3",
@@ -88,7 +89,7 @@ _ION_SHARES |= {
 }
 _ION_SHARES |= {"Cu+2": 1.52, "Zn+2": 1.52, "Al+3": 2.3, "SCN-": -0.32, "HS-": 0.82, "HSO3-": 0.78}
 _ION_SHARES |= {"H2PO4-": 0.78, "SO3-2": 1.06, "HPO4-2": 1.06, "PO4-3": 1.6}
-_ION_SHARES |= {"H+": -0.3, "OCl-": 0.82}
+_ION_SHARES |= {"H+": -0.3, "OCl-": 0.82, "CH3COO-": 0.1}
 
 # Salting-out: h_G at 25 C in m3/kmol and its slope per K. Weisenberger and Schumpe, AIChE J. 42 (1996) 298.
 SALTING_OUT = {

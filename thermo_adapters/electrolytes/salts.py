@@ -97,6 +97,7 @@ IONS = {
         Ion("SCN-", "thiocyanate", -1, 58.0824e-3, 66e-4, 0.0627e-3),
         Ion("HS-", "hydrosulfide", -1, 33.07294e-3, 65e-4, 0.0851e-3),
         Ion("HCO3-", "bicarbonate", -1, 61.01684e-3, 44.5e-4, 0.0967e-3),
+        Ion("CH3COO-", "acetate", -1, 59.04402e-3, 40.9e-4, 0.05e-3),  # The salting-out is an estimate.
         Ion("HSO3-", "bisulfite", -1, 81.07114e-3, 58e-4, 0.0549e-3),
         Ion("H2PO4-", "dihydrogen phosphate", -1, 96.987241e-3, 36e-4, 0.0906e-3),
         Ion("CO3-2", "carbonate", -2, 60.0089e-3, 69.3e-4, 0.1423e-3),
@@ -135,6 +136,7 @@ SALTS = (
     _salt("Na3PO4", "7601-54-9", "Na+", "PO4-3"),
     _salt("NaHS", "16721-80-5", "Na+", "HS-"),
     _salt("NaHSO3", "7631-90-5", "Na+", "HSO3-"),
+    _salt("NaCH3CO2", "127-09-3", "Na+", "CH3COO-"),
     _salt("KCl", "7447-40-7", "K+", "Cl-"),
     _salt("KBr", "7758-02-3", "K+", "Br-"),
     _salt("KI", "7681-11-0", "K+", "I-"),
@@ -164,6 +166,8 @@ SALTS = (
 _TRADE_NAMES = {
     "caustic soda": "NaOH",
     "NaClO": "NaOCl",
+    "CH3COONa": "NaCH3CO2",
+    "NaOAc": "NaCH3CO2",
     "potash": "K2CO3",
     "caustic potash": "KOH",
     "soda ash": "Na2CO3",
