@@ -16,7 +16,6 @@ from flowsheets.model.definition import COST_TOTALS, FlowsheetDefinition
 from flowsheets.model.requests import Found
 from flowsheets.model.unit_contract import data_of, outlets_of, warnings_of
 from flowsheets.studies import run_study, studies_of, study_data
-from flowsheets.tables import ratios_table as ratios_table
 from flowsheets.tables import result_tables, tables_of_unit
 from thermo_adapters import Stream
 from thermo_adapters.cautions import LARGE, MODERATE, Caution, gathered

@@ -41,12 +41,29 @@ def main_solute(data: Mapping[str, Any]) -> str | None:
     That is the one whose transfer is the greatest, weighted by the share of it that changes phase.
     """
     moved, idle = _shares_moved(data), carriers(data)
+    shares = removals(data) if "removal" in data else moved
 
     def weight(name: str) -> float:
-        share = _entry(data, "removal", name) if "removal" in data else moved[name]
-        return float(abs(data["rates"][name] or 0.0) * min(max(share or 0.0, 0.0), 1.0) ** 2)
+        return float(abs(data["rates"][name] or 0.0) * min(shares.get(name, 0.0), 1.0) ** 2)
 
     return max((name for name in moved if name not in idle), key=weight, default=None)
+
+
+def removals(data: Mapping[str, Any]) -> dict[str, float]:
+    """The share of each component that transfer takes out of the phase that loses it.
+
+    That is a unit's `removal`, unless a circulating liquid brings more of a solute than the gas that it
+    cleans. An alkali that only reacts has none.
+    """
+    gas = next((data["outlets"][port]["flows"] for port in ("vapor", "gas") if port in data["outlets"]), {})
+    shares = {}
+    for name, share in (data.get("removal") or {}).items():
+        rate, made = data["rates"].get(name) or 0.0, _entry(data, "generation", name) or 0.0
+        if (share or 0.0) > 0 and abs(rate) > _CARRIER_TRANSFER * abs(made):
+            shares[name] = share
+        elif rate > 0 and name in gas:
+            shares[name] = rate / (rate + gas[name])
+    return shares
 
 
 def _shares_moved(data: Mapping[str, Any]) -> dict[str, float]:

@@ -10,11 +10,13 @@ from flowsheets.model.definition import COST_TOTALS
 from flowsheets.model.requests import Found
 from flowsheets.result import FlowsheetResult
 from flowsheets.summary.entries import Entry, entry, rounded
-from thermo_adapters.units_of_measure.quantities import classify, to_si
+from flowsheets.tables import shown_ratio
+from thermo_adapters.units_of_measure.quantities import classify
 from unitops import Column
 from unitops.column.model.spec_table import SPEC_UNITS
 from unitops.labels import inside_sentence, path_words, words
 from unitops.paths import flatten, path_text
+from unitops.plots.chart import unit_text
 from unitops.relevance import main_solute
 
 _COST_WORDS = {"capital": ("Installed cost", "$"), "operating": ("Operating cost", "$/yr")}
@@ -33,11 +35,8 @@ def asked_for(result: FlowsheetResult, data: Mapping[str, Any]) -> Iterator[Entr
         if name in result.uncertainty:
             yield from _bands(name, unit)
     for name, ratio in data.get("ratios", {}).items():
-        if ratio["shown_in"] and ratio["value"] is not None:
-            value = ratio["value"] / to_si(f"1 {ratio['shown_in']}", ratio["unit"])
-            yield Entry("", words(name), value, ratio["shown_in"])
-        else:
-            yield entry("", words(name), "", ratio["unit"], ratio["value"])
+        value, shown = shown_ratio(ratio)
+        yield Entry("", words(name), value, unit_text(shown))
     if data.get("cost", {}).get("annual"):
         for key in COST_TOTALS:
             label, per = _COST_WORDS.get(key, ("Total annual cost", "$/yr"))

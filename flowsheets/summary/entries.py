@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from flowsheets.report.grids import rescaled
 from thermo_adapters.tables import Cell, engineering, format_cell
+from unitops.plots.chart import unit_text
 
 _NAMED_SHARES = ("fraction", "removal", "recovery", "conversion", "efficiency", "murphree", "holdup")
 
@@ -39,8 +41,9 @@ def entry(owner: str, label: str, key: str, unit: str, value: Cell, note: str = 
     """The figure at the path `key`, whose `value` is in the SI `unit`. A share is shown in per cent."""
     if isinstance(value, float) and not unit and _is_share(key):
         return Entry(owner, label, 100 * value, "%", note)
-    (cell,), shown = engineering(key, unit, [value])
-    return Entry(owner, label, cell, shown.replace("^", "").replace("*", " "), note)
+    cells, shown = engineering(key, unit, [value])
+    shown, (cell,) = rescaled(unit_text(shown), cells)
+    return Entry(owner, label, cell, shown, note)
 
 
 def _is_share(key: str) -> bool:

@@ -12,7 +12,7 @@ from flowsheets.tables import is_ours
 from unitops.column.design.limits import nearest_limits
 from unitops.column.results.types import StagedResult
 from unitops.labels import words
-from unitops.relevance import main_solute, meaningful
+from unitops.relevance import main_solute, meaningful, removals
 
 _OF_MAIN_SOLUTE = {"efficiency": "", "murphree": "", "hetp": "m", "kla": "1/s", "enhancement": ""}
 _ONLY_BESIDE = {"murphree": "weep_fraction", "hetp": "height"}
@@ -79,12 +79,8 @@ class UnitSummary:
             yield Entry(
                 self._name, "Dissolved oxygen", 1e3 * _OXYGEN_KILOGRAMS_PER_MOLE * oxygen, "mg/L", note
             )
-        for key, rate in (("conversion", "generation"), ("removal", "rates")):
-            shares = {
-                name: share or 0.0
-                for name, share in data.get(key, {}).items()
-                if data.get(rate, {}).get(name)
-            }
+        conversions = {name: share or 0.0 for name, share in data.get("conversion", {}).items()}
+        for key, shares in (("conversion", conversions), ("removal", removals(self._all))):
             for name in sorted(shares, key=lambda name: -shares[name])[:_MOST_COMPONENTS]:
                 if shares[name] > _LEAST_REMOVAL:
                     yield self._entry(f"{words(key)} of {name}", key, shares[name])
@@ -111,6 +107,14 @@ class UnitSummary:
                 yield self._entry(f"Recovery of {name}", "recovery", shares[name], f"in {port}")
 
     def _efficiencies(self, solute: str | None) -> Iterator[Entry]:
+        heights = (
+            self._data.get("htu_by_phase", {}) if self._data["carriers"] and "hetp" in self._data else {}
+        )
+        if heights and solute:
+            phase = "vapor" if self._data["rates"][solute] > 0 else "liquid"
+            note = f"on the {inside_sentence(words(phase))}"
+            yield self._entry(f"Overall HTU of {solute}", "htu_by_phase", heights[phase].get(solute), note)
+            return
         for key, unit in _OF_MAIN_SOLUTE.items():
             value, note = self._data.get(key, {}).get(solute), ""
             if "sections" in self._data and key in _ONLY_BESIDE:

@@ -11,6 +11,7 @@ from thermo_adapters.tables import Cell, Table, engineering, labelled
 _TRACE = 1e-4
 """Less is written in ppm."""
 _NOTHING = 1e-9
+_LEAST_WATER = 0.5
 
 
 def products_table(products: Mapping[str, Stream], *, most_components: int | None = None) -> Table:
@@ -44,7 +45,9 @@ def products_table(products: Mapping[str, Stream], *, most_components: int | Non
 
 
 def _has_ions(stream: Stream) -> bool:
-    """Other than water's own, without which a pH says nothing."""
+    """Whether it is water with ions other than its own, without which a pH says nothing."""
+    if stream.pH is None or stream.composition[stream.system.index("7732-18-5")] < _LEAST_WATER:
+        return False
     ions = stream.species.keys() - {*stream.system.names, "H+", "OH-"}
     return any(stream.species[name] > _NOTHING for name in ions)
 
