@@ -161,7 +161,8 @@ class UnitFigures(Figures):
 
     @cached_property
     def _about_mixture(self) -> Sequence[str]:
-        return mixture_warnings(self.inlets, self.outlets, getattr(self, "profiles", None))
+        profiles = getattr(self, "profiles", None)
+        return mixture_warnings(self.inlets, self.outlets, profiles, given=self.notes.given_equilibria)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, the outlets and the sources of the mixture's data, as strict JSON data in SI."""
