@@ -11,12 +11,12 @@ from flowsheets.model.requests import Found
 from flowsheets.result import FlowsheetResult
 from flowsheets.summary.entries import Entry, entry, rounded
 from flowsheets.tables import shown_ratio
+from thermo_adapters.tables import unit_text
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops import Column
 from unitops.column.model.spec_table import SPEC_UNITS
 from unitops.labels import inside_sentence, path_words, words
 from unitops.paths import flatten, path_text
-from unitops.plots.chart import unit_text
 from unitops.relevance import main_solute
 
 _COST_WORDS = {"capital": ("Installed cost", "$"), "operating": ("Operating cost", "$/yr")}

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from flowsheets.report.grids import rescaled
-from thermo_adapters.tables import Cell, engineering, format_cell
-from unitops.plots.chart import unit_text
+from thermo_adapters.tables import Cell, engineering, format_cell, rescaled, unit_text
 
 _NAMED_SHARES = ("fraction", "removal", "recovery", "conversion", "efficiency", "murphree", "holdup")
 

@@ -11,7 +11,7 @@ from flowsheets.summary.entries import Entry, entry
 from flowsheets.tables import is_ours
 from unitops.column.design.limits import nearest_limits
 from unitops.column.results.types import StagedResult
-from unitops.labels import words
+from unitops.labels import inside_sentence, words
 from unitops.relevance import main_solute, meaningful, removals
 
 _OF_MAIN_SOLUTE = {"efficiency": "", "murphree": "", "hetp": "m", "kla": "1/s", "enhancement": ""}

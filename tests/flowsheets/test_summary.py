@@ -6,13 +6,11 @@ import pytest
 from typer.testing import CliRunner
 
 import flowsheets
-from flowsheets import cli
+from flowsheets import cli, summarize, write_workbook
 from flowsheets.examples import example_path, example_text
-from flowsheets.summary.text import summarize
-from flowsheets.summary.workbook import write_workbook
 from thermo_adapters import InputError, System
 from thermo_adapters.cautions import Caution
-from unitops import Column, EquilibriumStage
+from unitops import Column, EquilibriumStage, PackedSection
 from unitops.correlations.base import Notes
 
 WATTS_PER_BTU_PER_HOUR, KILOGRAMS_PER_POUND = 0.2930711, 0.45359237  # NIST SP 811
@@ -161,3 +159,14 @@ def test_a_workbook_that_cannot_be_written_loses_nothing(column, tmp_path):
     done = CliRunner().invoke(cli.app, ["run", "--example", "tray_column", "--xlsx", missing])
     assert (done.exit_code, "Reboiler duty" in done.stdout) == (2, True)
     assert "--xlsx" in done.stderr
+
+
+def test_removal_is_from_the_gas_where_the_liquid_brings_more_of_the_solute():
+    system = System(["nitrogen", "methanol", "water"], model="NRTL")
+    gas = system.stream(flows={"nitrogen": 10, "methanol": 0.2}, T=298, P=1e5)
+    water = system.stream(flows={"water": 200, "methanol": 0.3}, T=298, P=1e5)
+    bed = PackedSection(packing="Pall ring metal 25", height=2, diameter=0.8).solve(liquid=water, vapor=gas)
+    assert bed.removal["methanol"] < 0
+    (shown,) = numbers(summarize(bed), "Removal of methanol")
+    assert shown == pytest.approx(100 - 100 * bed.outlets["vapor"].flows["methanol"] / 0.2, abs=0.01)
+    assert "HTU of methanol" in summarize(bed)
