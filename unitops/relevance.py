@@ -55,7 +55,7 @@ def removals(data: Mapping[str, Any]) -> dict[str, float]:
     That is a unit's `removal`, unless a circulating liquid brings more of a solute than the gas that it
     cleans. An alkali that only reacts has none.
     """
-    gas = next((data["outlets"][port]["flows"] for port in ("vapor", "gas") if port in data["outlets"]), {})
+    gas = (data["outlets"].get("vapor") or data["outlets"].get("gas") or {}).get("flows", {})
     shares = {}
     for name, share in (data.get("removal") or {}).items():
         rate, made = data["rates"].get(name) or 0.0, _entry(data, "generation", name) or 0.0

@@ -159,12 +159,13 @@ class UnitSummary:
                 name, "Packed height", "height", "m", sum(bed.built_height() for bed in beds), packings
             )
         runs = [
-            list(run) for _, run in itertools.groupby(enumerate(figures, 1), lambda pair: pair[1]["diameter"])
+            list(run)
+            for _, run in itertools.groupby(enumerate(figures, 1), lambda pair: pair[1].get("diameter"))
         ]
         for run in runs:
             (first, section), last = run[0], run[-1][0]
             note = f"section {first}" if first == last else f"sections {first} to {last}"
-            yield entry(name, "Diameter", "diameter", "m", section["diameter"], note * (len(runs) > 1))
+            yield entry(name, "Diameter", "diameter", "m", section.get("diameter"), note * (len(runs) > 1))
         for feed, place in self._data.get("feeds", {}).items():
             if place not in ("top", "bottom"):
                 label = "Feed" if feed == "feed" else f"Feed of {feed}"

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from flowsheets import loads
+from flowsheets import loads, summarize
 from flowsheets.examples import example_description, example_names, example_text
 from thermo_adapters.errors import InputError, SolveError
 
@@ -40,6 +40,7 @@ def test_recycles_close_each_component_with_no_guess(name):
     tables = [getattr(unit, "generation", {}) for unit in result.units.values()]
     made = np.array([sum(table.get(each, 0) for table in tables) for each in result.flowsheet.system.names])
     assert (np.abs(fed + made - taken) <= 1e-8 * np.maximum(fed, np.abs(made))).all()
+    assert len(summarize(result).splitlines()) <= 37 + 8 * len(result.units)
 
 
 def test_glycol_takes_ethanol_past_its_azeotrope():

@@ -170,3 +170,12 @@ def test_removal_is_from_the_gas_where_the_liquid_brings_more_of_the_solute():
     (shown,) = numbers(summarize(bed), "Removal of methanol")
     assert shown == pytest.approx(100 - 100 * bed.outlets["vapor"].flows["methanol"] / 0.2, abs=0.01)
     assert "HTU of methanol" in summarize(bed)
+
+
+def test_stages_alone_have_a_size_and_no_margins():
+    system = System(["nitrogen", "methanol", "water"], model="NRTL")
+    gas = system.stream(flows={"nitrogen": 10, "methanol": 0.2}, T=298, P=1e5)
+    text = summarize(
+        EquilibriumStage(count=3).solve(liquid=system.stream(flows={"water": 9}, T=298, P=1e5), vapor=gas)
+    )
+    assert (numbers(text, "Equilibrium stages"), "Margins" in text) == ([3], False)
