@@ -15,6 +15,8 @@ _OF_REACTION = (
 )
 _CARRIER_FRACTION = 0.1
 """The least mole fraction of a carrier in its own outlet."""
+_SOLVENT = 0.8
+"""The least mole fraction of a liquid's solvent."""
 _CARRIER_TRANSFER = 0.005
 """The most of a carrier that changes phase."""
 
@@ -38,13 +40,21 @@ def carriers(data: Mapping[str, Any]) -> set[str]:
 def main_solute(data: Mapping[str, Any]) -> str | None:
     """The component that a unit is there to transfer, from its JSON data.
 
-    That is the one whose transfer is the greatest, weighted by the share of it that changes phase.
+    That is the one whose transfer is the greatest, weighted by the share of it that changes phase. In a
+    contactor it is not the bulk of a liquid, if there is any other.
     """
     moved, idle = _shares_moved(data), carriers(data)
     shares = removals(data) if "removal" in data else moved
+    liquids = [
+        each["flows"] for each in data["outlets"].values() if "removal" in data and not each["vapor_fraction"]
+    ]
+    solvents = {
+        name for flows in liquids for name, flow in flows.items() if flow > _SOLVENT * sum(flows.values())
+    }
 
-    def weight(name: str) -> float:
-        return float(abs(data["rates"][name] or 0.0) * min(shares.get(name, 0.0), 1.0) ** 2)
+    def weight(name: str) -> tuple[bool, float]:
+        transfer = abs(data["rates"][name] or 0.0)
+        return bool(transfer) and name not in solvents, transfer * min(shares.get(name, 0.0), 1.0) ** 2
 
     return max((name for name in moved if name not in idle), key=weight, default=None)
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from flowsheets.model.addresses import address
@@ -11,7 +13,9 @@ from flowsheets.model.requests import Found
 from flowsheets.result import FlowsheetResult
 from flowsheets.summary.entries import Entry, entry, rounded
 from flowsheets.tables import shown_ratio
+from thermo_adapters.errors import InputError
 from thermo_adapters.tables import unit_text
+from thermo_adapters.units_of_measure.numerals import split_number
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops import Column
 from unitops.column.model.spec_table import SPEC_UNITS
@@ -21,6 +25,7 @@ from unitops.relevance import main_solute
 
 _COST_WORDS = {"capital": ("Installed cost", "$"), "operating": ("Operating cost", "$/yr")}
 _MOST_BANDS = 3
+_MET = 1e-4
 
 
 def asked_for(result: FlowsheetResult, data: Mapping[str, Any]) -> Iterator[Entry]:
@@ -68,11 +73,16 @@ def _target(result: FlowsheetResult, target: Any, above: Sequence[str]) -> str:
         tables: dict[str, Any] = {"streams": result.streams, "units": result.units, "cost": result.cost}
         _, name, rest = address(path, tables | {"ratios": result.flowsheet.ratios})
         key, owner = (path_text(rest), f" in {name}") if rest else (name, "")
-    wanted, got = (
-        entry("", "", key, unit, value).amount for value in (result.target_in_si(whole, given), reached)
-    )
-    text = f"{inside_sentence(path_words(key))}{owner} {given if isinstance(given, str) else wanted}"
-    return text if got == wanted else f"{text}, reached {got}"
+    wanted = result.target_in_si(whole, given)
+    shown = given if isinstance(given, str) else entry("", "", key, unit, wanted).amount
+    text = f"{inside_sentence(path_words(key))}{owner} {shown}"
+    if math.isclose(reached, wanted, rel_tol=_MET):
+        return text
+    got = entry("", "", key, unit, reached).amount
+    if isinstance(given, str) and (written := split_number(given)[1]):
+        with suppress(InputError):
+            got = f"{rounded(result.value_at(whole, written), written)} {written}"
+    return f"{text}, reached {got}"
 
 
 def _design(name: str, unit: Mapping[str, Any]) -> Iterator[Entry]:

@@ -11,6 +11,7 @@ from flowsheets.summary.entries import Entry, entry
 from flowsheets.tables import is_ours
 from unitops.column.design.limits import nearest_limits
 from unitops.column.results.types import StagedResult
+from unitops.gas_liquid.properties import OXYGEN
 from unitops.labels import inside_sentence, words
 from unitops.relevance import main_solute, meaningful, removals
 
@@ -39,7 +40,8 @@ _LOWER_LIMITS = {
     "wetting": ("Liquid rate", "the least that wets"),
 }
 _UPPER_LIMITS = {"flooding": "flood_fraction", "downcomer": "downcomer_flood_fraction"}
-_LEAST_REMOVAL = 0.02
+_LEAST_REMOVAL = 0.05
+"""Less is left out, unless it is that of the main solute."""
 _LEAST_LOADING = 1e-3
 _MOST_COMPONENTS = 3
 _MOST_OWN_FIGURES = 6
@@ -74,7 +76,10 @@ class UnitSummary:
             for key in own[:_MOST_OWN_FIGURES]:
                 yield entry(self._name, key, "", self._units[key], self._all[key])
             return
+        solute = main_solute(self._all)
         if oxygen := data.get("dissolved_oxygen"):
+            system = self._solved.outlets["gas"].system
+            solute = system.names[system.index(OXYGEN)]
             note = f"{100 * data['dissolved_oxygen_saturation']:.3g} % of air saturation"
             yield Entry(
                 self._name, "Dissolved oxygen", 1e3 * _OXYGEN_KILOGRAMS_PER_MOLE * oxygen, "mg/L", note
@@ -82,14 +87,14 @@ class UnitSummary:
         conversions = {name: share or 0.0 for name, share in data.get("conversion", {}).items()}
         for key, shares in (("conversion", conversions), ("removal", removals(self._all))):
             for name in sorted(shares, key=lambda name: -shares[name])[:_MOST_COMPONENTS]:
-                if shares[name] > _LEAST_REMOVAL:
+                if shares[name] > (1e-4 if name == solute else _LEAST_REMOVAL):
                     yield self._entry(f"{words(key)} of {name}", key, shares[name])
         for port, loadings in data.get("loading", {}).items():
             for gas, loading in loadings.items():
                 if (loading or 0.0) > _LEAST_LOADING:
                     yield Entry(self._name, f"Loading of {gas}", loading, "mol/mol", port)
         yield from self._recoveries()
-        yield from self._efficiencies(main_solute(self._all))
+        yield from self._efficiencies(solute)
 
     def _recoveries(self) -> Iterator[Entry]:
         """Of the main component that goes to each product, other than a carrier or what is made."""
