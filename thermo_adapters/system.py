@@ -31,6 +31,7 @@ from thermo_adapters.stream import StreamData
 from thermo_adapters.tables import Table, stream_table
 from thermo_adapters.units_of_measure.messages import remembers_units
 from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.systems import shown_in
 
 if TYPE_CHECKING:
     from thermo_adapters.electrolytes.solution import Electrolytes
@@ -66,13 +67,24 @@ class Stream(StreamData):
 
         return thermo_stream(self)
 
-    def table(self) -> Table:
-        """A one-column stream table."""
-        return stream_table({"stream": self})
+    def table(self, *, units: str | None = None) -> Table:
+        """A one-column stream table.
 
-    def to_pandas(self) -> Any:
-        """The stream table as a DataFrame."""
-        return self.table().to_pandas()
+        Parameters
+        ----------
+        units : "metric", "SI" or "US", default "metric"
+        """
+        with shown_in(units):
+            return stream_table({"stream": self})
+
+    def to_pandas(self, *, units: str | None = None) -> Any:
+        """The stream table as a DataFrame.
+
+        Parameters
+        ----------
+        units : "metric", "SI" or "US", default "metric"
+        """
+        return self.table(units=units).to_pandas()
 
     def _repr_html_(self) -> str:
         return self.table().to_html()
@@ -112,6 +124,16 @@ class System(Mixture):
         `liquid_conductivity` (W/(m K)) and `surface_tension` (N/m). As points only: `vapor_pressure` (Pa).
     chemistry
         False turns off speciation and the dimers of acids. A table gives your own equilibria. By default on.
+
+    Attributes
+    ----------
+    names, cas_numbers : tuple of str
+        The components as you named them, which is the order of every array; and their CAS numbers.
+    molar_masses : array, kg/mol
+    is_gas, is_salt : array of bool
+        Which components follow Henry's law, and which are salts.
+    model, vapor_model : str
+        Those in use.
 
     >>> system = System(["ethanol", "water"], model="NRTL")
     >>> round(system.stream(flows={"water": 1.0}, P="1 atm", vapor_fraction=0).T, 2)
@@ -295,7 +317,7 @@ class System(Mixture):
         with np.errstate(under="ignore"):
             if y is None:
                 return equilibrium_ratios(self.liquid, self.vapor, T, P, x)
-            return np.asarray(np.exp(self.liquid.ln_phi(T, P, x) - self.vapor.ln_phi(T, P, y)))
+            return np.asarray(np.exp(self.ln_k_values(T, P, x, y)))
 
     def gamma_matrix(self, T: Any, P: Any, x: ArrayLike | Mapping[str, float]) -> Array:
         """The liquid's thermodynamic factor, `(..., n - 1, n - 1)`: delta_ij + x_i d(ln gamma_i)/d(x_j).

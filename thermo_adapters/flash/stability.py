@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from itertools import combinations
+from functools import cache, cached_property
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,19 @@ _MOST_SCREENED = 16
 _BINARY_FRACTIONS = np.array([0.02, 0.05, 0.1, 0.17, 0.27, 0.38, 0.5, 0.62, 0.73, 0.83, 0.9, 0.95, 0.98])
 _CLEARLY_BELOW = -1e-9
 _SALT_EXCLUSION = 200.0
+_MOST_MAPPED, _MOST_BANDS = 4, 12
+"""With more solvents or more bands of temperature, mapping every mixture costs more than the test."""
+_CLEARLY_CONVEX = 0.15
+"""The least eigenvalue of Gamma on the map that leaves no room for a spinodal between its points."""
+
+
+@cache
+def _lattice(n: int) -> Array:
+    """Mixtures that cover every composition, and are closer together where a component is dilute."""
+    parts = (
+        np.eye(n)[np.array(list(combinations_with_replacement(range(n), 24 if n == 2 else 12)))].sum(1) ** 2
+    )
+    return np.asarray(parts / parts.sum(axis=1, keepdims=True))
 
 
 class _SaltFreeLiquid(Phase):
@@ -60,6 +73,7 @@ class Miscibility:
         self._Tc = None if critical_temperatures is None else critical_temperatures[self._solvents]
         self._count = len(is_gas)
         self._bands: dict[int, bool] = {}
+        self._convex: dict[int, bool] = {}
         self.liquids = (liquid, _SaltFreeLiquid(liquid, is_salt) if is_salt.any() else liquid)
 
     @cached_property
@@ -88,6 +102,26 @@ class Miscibility:
                 is_liquid = True if self._Tc is None else x @ self._Tc > 1.25 * T
                 self._bands[band] |= bool(((factor < 0.08) & is_liquid).any())
         return self._bands.get(band, False)
+
+    def _always_mix(self, T: Array) -> bool:
+        """Whether the Gibbs energy is convex at every composition, around all these temperatures."""
+        is_mapped = (
+            self._Tc is None and len(self._solvents) <= _MOST_MAPPED and self._solvent_liquid.is_explicit
+        )
+        if not (is_mapped and T.size and (high := T.max()) - (low := T.min()) < _MOST_BANDS * _BAND):
+            return False
+        return all(map(self._is_convex, range(int(low // _BAND), int(high // _BAND) + 2)))
+
+    def _is_convex(self, band: int) -> bool:
+        if band not in self._convex:
+            x = _lattice(len(self._solvents))
+            root, same = np.sqrt(x), np.ones(len(x))
+            slopes = self._solvent_liquid.derivatives(max(band, 1) * _BAND * same, 1e5 * same, x).dlnphi_dn
+            excess = root[:, :, None] * slopes * root[:, None, :]
+            self._convex[band] = bool(
+                np.isfinite(excess).all() and 1 + np.linalg.eigvalsh(excess).min() > _CLEARLY_CONVEX
+            )
+        return self._convex[band]
 
     def _plane(self, T: Array, P: Array, x: Array) -> Array:
         """ln(f/P) of the solvents, mixed on their own."""
@@ -131,7 +165,7 @@ class Miscibility:
 
     def splits(self, T: Array, P: Array, x: Array) -> NDArray[np.bool_]:
         """For each state of a batch, whether some other liquid lies below its tangent plane."""
-        if len(self._solvents) < 2:
+        if len(self._solvents) < 2 or self._always_mix(T):
             return np.zeros(x.shape[:-1], dtype=bool)
         return np.asarray(self._search(T, P, self._plane(T, P, x))[0].min(axis=-1) < _CLEARLY_BELOW)
 

@@ -59,6 +59,9 @@ def read_states(system: Mixture, T: Any, P: Any, z: Any, key: str) -> tuple[Arra
     for total in sums[abs(sums - 1) > _SUM_TOLERANCE][:1]:
         raise InputError(f"mole fractions must sum to 1, but sum to {total:.6g}.", key)
     T, P = _condition(T, "T", "K", read_temperature), _condition(P, "P", "Pa", read_pressure)
+    if T.shape == P.shape == z.shape[:-1]:
+        with np.errstate(under="ignore"):
+            return T, P, z / sums
     try:
         shape = np.broadcast_shapes(T.shape, P.shape, z.shape[:-1])
     except ValueError:

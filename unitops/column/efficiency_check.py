@@ -15,6 +15,7 @@ from unitops.correlations.packed_transfer import distillation_weight, usual_rand
 from unitops.correlations.packings import Packing
 from unitops.correlations.tray_geometry import TrayGeometry
 from unitops.correlations.tray_transfer import oconnell_absorber_efficiency, oconnell_efficiency
+from unitops.numerics.arrays import median
 
 _FAR_ABOVE = 1.4
 """Times O'Connell's efficiency. FRI's own trays are at 1.2 to 1.55. Over 100 % is always far above."""
@@ -45,7 +46,7 @@ def overall_efficiencies(
     """Ideal stages per tray and O'Connell's figure, as medians over the trays. NaN if nothing separates."""
     x, y, rates = profiles["x"], profiles["y"], profiles["rates"]
     T, P = profiles["T_liquid"], profiles["P"]
-    k_values = np.exp(system.liquid.ln_phi(T, P, x) - system.vapor.ln_phi(T, P, y))
+    k_values = np.exp(system.ln_k_values(T, P, x, y))
     viscosity, trays = contact.loading.liquid_viscosity, np.arange(len(x))
     if np.where(system.is_gas | (k_values > _CARRIER_K), y, 0.0).sum(-1).min() > 0.5:
         # The solute is what crosses most, after the solvent and the carrier gas.
@@ -63,9 +64,7 @@ def overall_efficiencies(
     excess = slope * profiles["V"] / profiles["L"] - 1
     ours = np.log1p(profiles["murphree"][trays, key] * excess) / np.log1p(excess)
     known = np.isfinite(ours * usual)
-    return (
-        (float(np.median(ours[known])), float(np.median(usual[known]))) if known.any() else (np.nan, np.nan)
-    )
+    return (median(ours[known]), median(usual[known])) if known.any() else (np.nan, np.nan)
 
 
 def _is_like_fri(geometry: TrayGeometry, contact: Contact, oconnell: float) -> bool:
@@ -77,8 +76,8 @@ def _is_like_fri(geometry: TrayGeometry, contact: Contact, oconnell: float) -> b
         and 0.009 <= geometry.hole_diameter <= 0.018
         and geometry.flow_path <= 1.0
         and 0.5 <= oconnell <= 0.7
-        and np.median(loading.surface_tension) < 0.025
-        and 0.8 < np.median(loading.vapor_density) < 8
+        and median(loading.surface_tension) < 0.025
+        and 0.8 < median(loading.vapor_density) < 8
     )
 
 
@@ -95,7 +94,7 @@ def check_hetp(notes: Notes, packing: Packing, contact: Contact, hetp: Array) ->
         if packing.kind == "random"
         else 100 / packing.specific_area + 0.1
     )
-    if (predicted := np.median(known)) < _SHORT * usual:
+    if (predicted := median(known)) < _SHORT * usual:
         notes.caution(
             f"{packing.name}: the HETP of {predicted:.2g} m is for perfect liquid distribution. The "
             f"designers' rule of thumb gives {usual:.2g} m. Check it with the vendor, and derate it with "

@@ -172,6 +172,9 @@ class PackedSection(RateSection):
         hydraulics = packed_hydraulics(self.packing, diameter, loading)
         return {"the flooding velocity": hydraulics.flood_fraction / self.factor("flood")}
 
+    def solved_flood_fractions(self, contact: Contact) -> Mapping[str, Array]:
+        return {"the flooding velocity": contact.hydraulics.flood_fraction / self.factor("flood")}
+
     def disclose(self, notes: Notes, model: Any, contact: Contact, first: int) -> dict[str, Array]:
         arguments = notes, self.packing, contact.diameter, contact.loading, contact.hydraulics
         disclose_hydraulics(*arguments)

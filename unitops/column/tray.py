@@ -29,7 +29,12 @@ from unitops.correlations.tray_flooding import (
     jet_flood_fraction,
 )
 from unitops.correlations.tray_geometry import TRAY_KINDS, TrayGeometry
-from unitops.correlations.tray_hydraulics import disclose_tray_hydraulics, tray_hydraulics, tray_limits
+from unitops.correlations.tray_hydraulics import (
+    TrayHydraulics,
+    disclose_tray_hydraulics,
+    tray_hydraulics,
+    tray_limits,
+)
 from unitops.correlations.tray_layout import HEAVY_WEIR_LOAD, LAYOUT, TrayDesign, downcomer_area_needed
 from unitops.correlations.trays import DEFAULT_TRAY_MODEL, TRAY_MODELS, TrayModel
 from unitops.description import Density, Fraction, Length, Measured, OwnFunction, one_of, whole_number
@@ -244,8 +249,14 @@ class DistillationTray(RateSection):
     def flood_fractions(self, diameter: float, loading: Loading) -> Mapping[str, Array]:
         return self._flood_fractions(self.geometry(diameter, loading), loading)
 
-    def _flood_fractions(self, geometry: TrayGeometry, loading: Loading) -> dict[str, Array]:
-        hydraulics = tray_hydraulics(geometry, loading, flood=self.flood_correlation)
+    def solved_flood_fractions(self, contact: Contact) -> Mapping[str, Array]:
+        geometry = self.geometry(contact.diameter, contact.loading)
+        return self._flood_fractions(geometry, contact.loading, contact.hydraulics)
+
+    def _flood_fractions(
+        self, geometry: TrayGeometry, loading: Loading, hydraulics: TrayHydraulics | None = None
+    ) -> dict[str, Array]:
+        hydraulics = hydraulics or tray_hydraulics(geometry, loading, flood=self.flood_correlation)
         limits = tray_limits(geometry, loading, hydraulics)
         return {
             "the flooding velocity": hydraulics.flood_fraction / self.factor("flood"),

@@ -8,6 +8,8 @@ from unitops.correlations.contacting import Loading
 
 def soft_min(value: Array, limit: float, band: float) -> Array:
     """The smaller of `value` and `limit`: exact outside `limit` +- `band`, and a parabola inside."""
+    if not np.count_nonzero(value > limit - band):
+        return value
     held = np.minimum(value, limit + band)
     excess = np.maximum(held - (limit - band), 0.0)
     bent: Array = held - excess * excess * (0.25 / band)
@@ -16,6 +18,8 @@ def soft_min(value: Array, limit: float, band: float) -> Array:
 
 def soft_max(value: Array, limit: float, band: float) -> Array:
     """The larger of `value` and `limit`: exact outside `limit` +- `band`, and a parabola inside."""
+    if not np.count_nonzero(value < limit + band):
+        return value
     held = np.maximum(value, limit - band)
     shortfall = np.maximum((limit + band) - held, 0.0)
     bent: Array = held + shortfall * shortfall * (0.25 / band)

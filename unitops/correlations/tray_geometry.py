@@ -63,7 +63,8 @@ class TrayGeometry:
         ):
             value = getattr(self, key)
             if value is not None and value >= limit:
-                raise InputError(f"must be less than {limit:g} ({words}), but is {value:g}.", key)
+                unit = "" if key.endswith("fraction") else " m"
+                raise InputError(f"must be less than {limit:g}{unit} ({words}), but is {value:g}{unit}.", key)
 
     @cached_property
     def tower_area(self) -> float:

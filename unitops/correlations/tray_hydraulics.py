@@ -229,7 +229,7 @@ def downcomer_froth_density(vapor_density: Array) -> Array:
 
     Glitsch designs to 0.6. With 0.68 the back-up floods where FRI's tray with 8 % of holes did, at 165 kPa.
     """
-    return 0.5 + 0.18 / (1 + (np.clip(vapor_density, 0.1, 1000.0) / 16) ** 4)
+    return 0.5 + 0.18 / (1 + (np.minimum(np.maximum(vapor_density, 0.1), 1000.0) / 16) ** 4)
 
 
 def dry_pressure_drop(geometry: TrayGeometry, velocity: Array, vapor_density: Array) -> Array:

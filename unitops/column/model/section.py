@@ -206,6 +206,10 @@ class RateSection(Section, Contactor):
         """For each way to flood, worded as "1.2 times ...", how near each stage is to it."""
 
     @abstractmethod
+    def solved_flood_fractions(self, contact: Contact) -> Mapping[str, Array]:
+        """The same, from the hydraulics that a solve has found."""
+
+    @abstractmethod
     def stage_model(
         self, system: System, count: int, pressure_drop: float | None, reacting: bool
     ) -> RateStages: ...
@@ -239,7 +243,7 @@ class RateSection(Section, Contactor):
         """With `flooding = "warn"`, say how far past flood it is. Its top stage is number `first`."""
         if self.flooding != "warn":
             return
-        for way, values in self.flood_fractions(contact.diameter, contact.loading).items():
+        for way, values in self.solved_flood_fractions(contact).items():
             if values.max() > 1:
                 notes.caution(
                     f"Flooded: {values.max():.3g} times {way} on {self.STAGE} {first + values.argmax()}. "

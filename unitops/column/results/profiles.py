@@ -134,7 +134,7 @@ def _ideal_approach(solution: Solution, stages: Stages) -> Array:
     gas = system.is_gas & ~system.is_reactive & (solution.plan.fed > 0)
     T, y = stages.T[:, LIQUID], stages.interface[:, VAPOR]
     if gas.any():
-        ideal = x * np.exp(system.liquid.ln_phi(T, P, x) - system.vapor.ln_phi(T, P, y))
+        ideal = x * np.exp(system.ln_k_values(T, P, x, y))
         ideal[:, np.argmax(solution.plan.fed * gas)] += 1 - ideal.sum(-1)
     else:
         ideal = bubble_temperature(system.liquid, system.vapor, T, P, x, y)[1]
