@@ -13,7 +13,7 @@ from thermo_adapters.phases.short_axes import dot as dot
 from thermo_adapters.phases.short_axes import pair_axes
 
 # Far outside their range the parameters would overflow; a solver's trial states must stay finite.
-_LARGEST_EXPONENT = 100.0
+_LEAST_EXPONENT, _LARGEST_EXPONENT = np.array(-100.0), np.array(100.0)
 
 # The terms 1, 1/T, ln T, T, 1/T^2 and T^2, and what T d/dT makes of each.
 _POWERS = (0, -1, 0, 1, -2, 2)
@@ -71,9 +71,7 @@ def _listed(T: Array, x: Array) -> tuple[Array, Array, tuple[int, ...]]:
 
 
 def _exp(exponent: Array) -> Array:
-    if np.count_nonzero(np.abs(exponent) > _LARGEST_EXPONENT):
-        exponent = np.clip(exponent, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
-    value: Array = np.exp(exponent)
+    value: Array = np.exp(np.minimum(np.maximum(exponent, _LEAST_EXPONENT), _LARGEST_EXPONENT))
     return value
 
 

@@ -56,5 +56,5 @@ def film_resistance(x_interface: Array, inverse_k: Array, fluxes: Array, gamma: 
         if resistance.shape != minus_theta.shape:
             resistance, minus_theta = np.broadcast_arrays(resistance, minus_theta)
         both = solve_unpivoted(interleaved(gamma), np.concatenate((resistance, minus_theta), axis=-1))
-        resistance, minus_theta = both[..., :size], both[..., size:]
+        resistance, minus_theta = both[..., :size], both[..., size:].copy("K")
     return np.ascontiguousarray(product(phi_matrix(minus_theta), resistance))

@@ -76,15 +76,16 @@ def solve_unpivoted(A: Array, B: Array) -> Array:
         A, B = np.broadcast_to(A, batch + A.shape[-2:]), np.broadcast_to(B, batch + B.shape[-2:])
     size = A.shape[-1]
     # Transposed, so that the batch is the fast axis and each step is a few long loops.
-    work = np.empty((size + B.shape[-1], *A.shape[-2::-1]), dtype=np.result_type(A, B, 1.0))
-    work[:size], work[size:] = A.T, B.T
+    columns = np.empty((size + B.shape[-1], *A.shape[-2::-1]), dtype=np.result_type(A, B, 1.0))
+    columns[:size], columns[size:] = A.T, B.T
+    work = columns.reshape(len(columns), size, -1) if columns.size else columns
     for pivot in range(size):
         column, rest = work[pivot], work[pivot + 1 :]
         row = rest[:, pivot : pivot + 1]
         scaled = row / column[pivot]
         rest -= scaled * column
         row[...] = scaled
-    return work[size:].T if is_interleaved(A) else np.ascontiguousarray(work[size:].T)
+    return columns[size:].T if is_interleaved(A) else columns[size:].T.copy()
 
 
 def polynomial(coefficients: Array, A: Array) -> Array:
@@ -137,8 +138,8 @@ def phi_matrix(A: Array) -> Array:
 
 def _doublings(A: Array) -> int:
     # A matrix that is not finite spoils only its own result, not the scaling of the whole batch.
-    rows = total(np.abs(A))
-    norm = float(np.maximum.reduce(rows, None, initial=0.0))
+    rows = total(np.abs(A)).ravel()
+    norm = float(rows[rows.argmax()]) if rows.size else 0.0
     if not math.isfinite(norm):
         norm = float(rows.max(initial=0.0, where=np.isfinite(rows)))
     return min(max(math.frexp(norm / _LARGEST_NORM)[1], 0), _MOST_DOUBLINGS)

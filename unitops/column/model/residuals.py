@@ -44,6 +44,8 @@ class Evaluation(NamedTuple):
     """The W that each link adds."""
     draws: Array | None = None
     """`Cascade.draws`, with the links' rates at this state."""
+    jacobian: Any = None
+    """One that was factored on the way here, which a solve that starts here may use again."""
 
     @property
     def onward(self) -> Array:

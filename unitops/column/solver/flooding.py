@@ -15,7 +15,7 @@ from unitops.column.model.section import WIDEST, RateSection
 def _floods(problem: Problem, at: Evaluation) -> Iterator[tuple[int, RateSection, str, Array]]:
     for index, section in enumerate(problem.plan.sections):
         if isinstance(section, RateSection) and section.flooding == "refuse":
-            for way, values in section.flood_fractions(*problem.contact(at, index)[:2]).items():
+            for way, values in section.solved_flood_fractions(problem.contact(at, index)).items():
                 yield index, section, way, values
 
 

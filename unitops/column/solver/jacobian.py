@@ -7,6 +7,9 @@ and is sized by the phase's total flow, in which a trace's equations are linear 
 
 from __future__ import annotations
 
+from copy import copy
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg.lapack import dgbtrf, dgbtrs
@@ -33,6 +36,10 @@ _USED_UP = 1e-8
 """The same for a component that reacts. Its equations are not linear, however little of it there is."""
 
 _DELTA = 2.0**-25
+_MOST_KEPT = 1e6
+"""Bytes of factors that a solution may hold on to."""
+_MOST_DRIFT = 0.25
+"""The share of itself by which an unknown may have moved, for a kept Jacobian to serve."""
 _KRYLOV_STEP, _KRYLOV_ACCURACY, _MOST_DIRECTIONS = 1e-6, 0.03, 12
 
 
@@ -106,9 +113,9 @@ class Jacobian:
         per_delta = np.full(linked + ends, 1 / _DELTA)
         gradient, self._direct = np.zeros((linked + ends, count * m + 2 * side)), np.eye(linked + ends)
         for index, link in enumerate(cascade.links):
-            copy = np.arange(side) + index * side
-            per_delta[copy] = per_step[link.source, m : m + side]
-            gradient[copy, (link.source + 1) * m + np.arange(side)] = -1.0
+            copied = np.arange(side) + index * side
+            per_delta[copied] = per_step[link.source, m : m + side]
+            gradient[copied, (link.source + 1) * m + np.arange(side)] = -1.0
         # A specification sees only the block rows of one or two stages, and the border.
         self._direct[linked:] = 0.0
         for index, spec in enumerate(cascade.specs, linked):
@@ -124,6 +131,11 @@ class Jacobian:
                 self._border = np.linalg.inv(self._direct - self._gradient @ self._response)
             except np.linalg.LinAlgError:
                 raise SingularError from None
+
+    @property
+    def bytes(self) -> int:
+        """The memory that its factors take."""
+        return int(self._lu.nbytes)
 
     def error(self, cascade: Cascade, evaluation: Evaluation) -> Array:
         """Every residual, relative to the size of its terms."""
@@ -158,6 +170,38 @@ class Jacobian:
 
     def _solve(self, right: Array) -> Array:
         return np.asarray(dgbtrs(self._lu, self._band, self._band, right, self._pivots)[0])
+
+
+class KeptJacobian:
+    """A Jacobian's factors, for a later solve nearby. A pickle or a deep copy leaves them behind."""
+
+    def __init__(self, cascade: Cascade, jacobian: Jacobian) -> None:
+        self._form, self._jacobian = _form(cascade), copy(jacobian)
+        self._jacobian.held = None
+
+    @classmethod
+    def of(cls, cascade: Cascade, jacobian: Jacobian) -> KeptJacobian | None:
+        """None for one that is large, or that holds only at its own state."""
+        return cls(cascade, jacobian) if type(jacobian) is Jacobian and jacobian.bytes < _MOST_KEPT else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()
+
+    def serving(self, cascade: Cascade, at: Evaluation) -> Jacobian | None:
+        """The Jacobian, if these are the same unknowns and equations, at nearly the same state."""
+        if _form(cascade) != self._form:
+            return None
+        drift = np.abs(magnitudes(cascade, at) / self._jacobian.sizes - 1)
+        return self._jacobian if drift.max() < _MOST_DRIFT else None
+
+
+def _form(cascade: Cascade) -> tuple[Any, ...]:
+    return (
+        cascade.system,
+        [(where, type(model)) for where, model in cascade.groups],
+        [(link.source, link.destination) for link in cascade.links],
+        [(type(spec), spec.name, spec.stage, getattr(spec, "component", None)) for spec in cascade.specs],
+    )
 
 
 class CorrectedJacobian(Jacobian):

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg.lapack import dgelss
+from scipy.linalg.lapack import dposv
 
 from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import Cascade
 from unitops.column.model.residuals import Evaluation, evaluate
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.budget import Budget, step_cost
-from unitops.column.solver.jacobian import KELVIN_SCALE, CorrectedJacobian, Jacobian, SingularError
+from unitops.column.solver.jacobian import (
+    KELVIN_SCALE,
+    CorrectedJacobian,
+    Jacobian,
+    KeptJacobian,
+    SingularError,
+)
 from unitops.numerics.arrays import normalized, total
 
 TOLERANCE = 1e-10
@@ -22,6 +28,8 @@ _DEEPEST_CUT = 0.05
 """In one step a positive unknown falls to no less than this share of itself."""
 _CHORD_RANGE = 0.3
 """A Jacobian is used again while no unknown moves by more than this share of itself."""
+_REUSE_RANGE = 0.15
+"""The same for the Jacobian of an earlier solve."""
 _MOST_CHORD_STEPS = 14
 _LEAST_HOLDUP, _MOST_HOLDUP = 1e-11, 30.0
 
@@ -49,6 +57,9 @@ def newton(
     if budget.exhausted:
         return None
     at, diverging = evaluate(cascade, start) if isinstance(start, State) else start, 0
+    may_reuse = at.jacobian is not None and not (holdup or full_jacobian or rough)
+    if may_reuse and (solution := _with_kept_jacobian(cascade, at, budget, accuracy)) is not None:
+        return solution if _has_two_phases(cascade, solution) else None
     shortest, last, stalls, control = np.inf, np.inf, 0.0, _StepControl(at)
     for count in range(max_iterations):
         if budget.exhausted:
@@ -86,6 +97,8 @@ def newton(
                 cascade, at, jacobian, step, budget=budget, accuracy=0.0 if holdup else accuracy
             )
             if solved:
+                if not (holdup or accuracy):
+                    at = at._replace(jacobian=KeptJacobian.of(cascade, jacobian))
                 return at if _has_two_phases(cascade, at) else None
             full_jacobian |= stalled
         else:
@@ -101,6 +114,24 @@ def newton(
                 max(holdup * min(max(length / control.target, 0.1), 2.0), _LEAST_HOLDUP), _MOST_HOLDUP
             )
     return None
+
+
+def _with_kept_jacobian(
+    cascade: Cascade, at: Evaluation, budget: Budget, accuracy: float
+) -> Evaluation | None:
+    """The solution, if short steps on the Jacobian that `at` was found with are enough."""
+    kept: KeptJacobian = at.jacobian
+    if (jacobian := kept.serving(cascade, at)) is None:
+        return None
+    error = jacobian.error(cascade, at)
+    if not _is_solved(cascade, at, error):
+        if not _largest(step := jacobian.step(error)) < _REUSE_RANGE:
+            return None
+        at, solved, _ = chord_steps(cascade, at, jacobian, step, budget=budget, accuracy=accuracy)
+        if not solved:
+            return None
+    budget.iterations += 1
+    return at._replace(jacobian=kept)
 
 
 def _is_pinned(at: Evaluation, jacobian: Jacobian, step: Array) -> bool:
@@ -139,13 +170,13 @@ def chord_steps(
     sizes = np.concatenate([jacobian.sizes.ravel(), [1.0] * len(at.state.ratios)])
     steps, reached = np.empty((2, _MOST_CHORD_STEPS, len(step)))
     errors: list[float] = []
-    lengths = [_largest(step)]
+    lengths, cost = [_largest(step)], step_cost(cascade) / 2
     for count in range(_MOST_CHORD_STEPS):
         steps[count] = step
         reached[count] = np.concatenate([at.state.values.ravel(), at.state.ratios]) / sizes + step
         if count:
-            weights = dgelss((step - steps[:count]).T, step, 1e-8)[1][:count]
-            step = step + weights.dot(reached[:count] - reached[count])
+            weights = _least_squares(steps[:count] - steps[1 : count + 1], step)
+            step = step - weights.dot(reached[:count] - reached[1 : count + 1])
             if not _largest(step) <= _CHORD_RANGE:
                 return at, False, False
         # The coefficients move by less than the tolerance in a last step, so they need not be found again.
@@ -156,7 +187,7 @@ def chord_steps(
             coefficients=at.coefficients if is_last else None,
         )
         if budget is not None:
-            budget.work += step_cost(cascade) / 2
+            budget.work += cost
         error = jacobian.error(cascade, at)
         errors.append(_largest(error))
         if errors[-1] <= TOLERANCE and _is_solved(cascade, at, error):
@@ -171,8 +202,17 @@ def chord_steps(
     return at, False, True
 
 
+def _least_squares(rows: Array, target: Array) -> Array:
+    """The weights of the `rows` that come nearest to `target`. A slight ridge allows for dependent ones."""
+    gram = rows.dot(rows.T)
+    gram.ravel()[:: len(rows) + 1] *= 1 + 1e-12
+    _, weights, failed = dposv(gram, rows.dot(target))
+    return np.zeros(len(rows)) if failed else np.asarray(weights)
+
+
 def _largest(values: Array) -> float:
-    return float(np.maximum.reduce(np.abs(values), None))
+    sizes = np.abs(values)
+    return float(sizes[sizes.argmax()])
 
 
 def _is_solved(cascade: Cascade, at: Evaluation, error: Array) -> bool:
