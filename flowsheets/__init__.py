@@ -1,12 +1,13 @@
 """Flowsheets: units joined by streams, in Python or in case files."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from flowsheets.calibration import FitResult, FittedParameter, fit
 from flowsheets.cases import from_dict, load, loads
 from flowsheets.flowsheet import Flowsheet
 from flowsheets.report.api import write_report, write_tables
 from flowsheets.result import FlowsheetResult, SavedResult, load_result
-from flowsheets.summary.text import summarize
-from flowsheets.summary.workbook import write_workbook
 from flowsheets.sweep import SweepResult, run_sweep
 from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.simple import (
@@ -21,6 +22,21 @@ from unitops.simple import (
     Splitter,
     Valve,
 )
+
+if TYPE_CHECKING:
+    from flowsheets.summary.text import summarize
+    from flowsheets.summary.workbook import write_workbook
+else:
+    _ON_FIRST_USE = {"summarize": "flowsheets.summary.text", "write_workbook": "flowsheets.summary.workbook"}
+
+    def __getattr__(name):
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_ON_FIRST_USE[name]), name)
+
+    def __dir__():
+        return [*globals(), *_ON_FIRST_USE]
+
 
 __all__ = [
     "Compressor",
