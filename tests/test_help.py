@@ -19,7 +19,13 @@ from unitops.description import Description, Length, measure_of
 from unitops.figures import Figures, output
 
 PACKAGES = ("thermo_adapters", "unitops", "flowsheets")
-EXPORTING = (*PACKAGES, "unitops.transfer", "unitops.uncertainty", "thermo_adapters.diffusion")
+EXPORTING = (
+    *PACKAGES,
+    "flowsheets.plugins",
+    "unitops.transfer",
+    "unitops.uncertainty",
+    "thermo_adapters.diffusion",
+)
 MADE_BY_THE_LIBRARY = (Exception, flowsheets.SweepResult, flowsheets.SavedResult)
 """Users never call these classes, so their arguments need no words."""
 

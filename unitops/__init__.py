@@ -1,4 +1,14 @@
-"""What equipment does to a mixture."""
+"""What equipment does to a mixture.
+
+Make a `System` of components, and streams from it with `System.stream`. Describe a unit by keywords, such as
+a `Column` of `DistillationTray` and `PackedSection`, and pass the streams to its `solve`.
+
+A quantity is a number in SI (mol/s, K, Pa, m, W, revolutions per second), a string with a unit such as
+"30 kmol/h", or a pint quantity. Results are in SI, and heat added is positive. `help(result)` lists its
+figures. Bad input raises `InputError`, and a case with no solution `SolveError`.
+
+`unitops.transfer` and `unitops.correlations` hold the equations as functions. `flowsheets` joins units.
+"""
 
 from thermo_adapters import Flooded, InputError, NotConverged, SolveError, SpecUnreachable, Stream, System
 from thermo_adapters.units_of_measure.systems import shown_in

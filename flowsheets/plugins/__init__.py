@@ -1,5 +1,6 @@
-"""Our units inside other programs. See docs/plugins.md.
+"""Our units inside other programs.
 
+`UnitFunction` makes a unit a function of a vector, for an optimiser such as scipy's.
 `flowsheets.plugins.biosteam` and `flowsheets.plugins.pyomo` each need the extra of that name.
 """
 
