@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from thermo_adapters.arrays import GAS_CONSTANT, Array
 from thermo_adapters.errors import InputError
 from thermo_adapters.inputs.arguments import Quantity
-from thermo_adapters.units_of_measure.quantities import classify
+from thermo_adapters.units_of_measure.quantities import as_equivalent, classify
 from unitops.correlations import aeration, bubble_column
 from unitops.correlations.base import Correlation
 from unitops.description import (
@@ -85,7 +85,9 @@ class _OfOxygen(Measured):
 
     def convert(self, value: object) -> float:
         amount, unit = classify(value, self.unit, self.unit.replace("mol", "kg"))
-        return super().convert(value if unit == self.unit else amount / OXYGEN_MOLAR_MASS)
+        return super().convert(
+            value if unit == self.unit else as_equivalent(amount / OXYGEN_MOLAR_MASS, value)
+        )
 
 
 @dataclass(frozen=True)
