@@ -18,6 +18,8 @@ _NOTICEABLE = 0.05
 """Of a liquid, or of a component's flow that changes phase."""
 _KEY = 0.02
 """Of the flow of the main solute. A component with more is taken to be one that the unit is there for."""
+_REACTING_TRACE = 1e-6
+"""A mole fraction."""
 _LEAST_STAKE = 0.05
 """A trace's own figures are still results."""
 
@@ -28,10 +30,11 @@ def mixture_warnings(
     profiles: object,
     *,
     given: Collection[str] = (),
+    reacted: Collection[str] = (),
 ) -> list[str]:
     """About the data, the liquids at the ports and along any `profiles`, and the states of the outlets.
 
-    `given` is `Notes.given_equilibria`.
+    `given` and `reacted` are `Notes.given_equilibria` and `Notes.reacted`.
     """
     systems = {id(stream.system): stream.system for stream in outlets.values()}
     found = [message for system in systems.values() for message in system.data_warnings]
@@ -44,7 +47,7 @@ def mixture_warnings(
             if len(liquids):
                 found += system.doubts(liquids[:, 0], liquids[:, 1], liquids[:, 2:])
             if found:
-                use = _Use(system, fed, left, np.nan_to_num(liquids[:, 2:]), given)
+                use = _Use(system, fed, left, np.nan_to_num(liquids[:, 2:]), given, reacted)
                 found = [each.but(effect=each.effect * use.share(each)) for each in map(as_caution, found)]
     return found + [
         text for port, stream in outlets.items() for text in under(f"Outlet {port}", state_cautions(stream))
@@ -65,9 +68,15 @@ class _Use:
     """What a unit does with each component. `x` has the mole fractions of its liquids, as rows."""
 
     def __init__(
-        self, system: System, fed: list[Stream], left: list[Stream], x: Array, given: Collection[str]
+        self,
+        system: System,
+        fed: list[Stream],
+        left: list[Stream],
+        x: Array,
+        given: Collection[str],
+        reacted: Collection[str],
     ) -> None:
-        self.system, self.x, self.given = system, x, given
+        self.system, self.x, self.given, self.reacted = system, x, given, reacted
         self.richest = np.max([*x, *(each.composition for each in (*fed, *left))], axis=0)
         flows = np.maximum(_total(system, fed), _total(system, left))
         vapor_in, vapor_out = (_total(system, [s.phases()[1] for s in side]) for side in (fed, left))
@@ -87,8 +96,9 @@ class _Use:
         if caution.scope == "pure":
             return float(np.minimum(self.richest[about] / _BULK, 1.0).max())
         if caution.scope == "reaction":
-            # A trace that reacts is the one whose fate is wrong, so any amount of both counts.
-            return float(self.richest[about].min() > 0)
+            # A trace that reacts is the one whose fate is wrong, so very little of both counts in full.
+            is_left_out = caution.components.isdisjoint(self.reacted)
+            return is_left_out * min(float(self.richest[about].min()) / _REACTING_TRACE, 1.0)
         x = self.x[:, about]
         if caution.scope == "blend":
             is_water = np.array([self.system.cas_numbers[k] == WATER for k in about])

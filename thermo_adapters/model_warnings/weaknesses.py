@@ -54,11 +54,17 @@ def warn_of_chemistry(
             continue
         for base, other in zip(names, chemicals, strict=True) if chemical.cas in _ACID_GASES else ():
             if other.cas in _BASES:
-                text = f"{name} reacts with {base}, but only its physical solubility is modelled."
+                text = (
+                    f"{name} reacts with {base}, but only its physical solubility is modelled, unless a "
+                    "unit's `reaction` covers it."
+                )
                 notes.warn(Caution(f"{text} {advice}", INVALID, scope="reaction"), chemical.cas, other.cas)
         if chemical.cas in IONISING:
-            text = f"{name} ionises in water, which is not modelled. Take its solubility as a lower bound."
-            notes.warn(Caution(text, INVALID), chemical.cas, WATER)
+            text = (
+                f"{name} ionises in water, which is not modelled. Unless a unit's `reaction` covers it, "
+                "take its solubility as a lower bound."
+            )
+            notes.warn(Caution(text, INVALID, scope="reaction"), chemical.cas, WATER)
 
 
 def warn_of_alkalis(definition: Definition, notes: Provenance, reactive: Collection[str]) -> None:
@@ -73,7 +79,8 @@ def warn_of_alkalis(definition: Definition, notes: Provenance, reactive: Collect
         if acid.cas in _ACIDS.difference(reactive) and not (acid.cas == _CARBON_DIOXIDE and has_hydroxide):
             for alkali, salt in alkalis:
                 text = (
-                    f"{name} reacts with {alkali}. As modelled it only dissolves: give the unit a `reaction`."
+                    f"{name} reacts with {alkali}. Unless a unit's `reaction` covers it, it only dissolves: "
+                    "give one where they meet."
                 )
                 notes.warn(Caution(text, INVALID, scope="reaction"), acid.cas, salt.cas)
 

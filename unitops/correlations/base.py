@@ -136,7 +136,8 @@ class Notes:
     `weights` has, for each of the unit's factors, the share of an error in it that reaches the result: 1
     unless it is set. `remedies` has what to do about a far extrapolation in each. A unit sets them before it
     records the correlations that they apply to. `given_equilibria` has the CAS number of each solute whose
-    distribution the user gave, so that the mixture's model has no say in it.
+    distribution the user gave, so that the mixture's model has no say in it. `reacted` has that of each
+    solute that the unit's own reaction covers.
     """
 
     def __init__(self) -> None:
@@ -147,6 +148,7 @@ class Notes:
         self.weights: dict[str | None, float] = {}
         self.remedies: dict[str | None, str] = {}
         self.given_equilibria: set[str] = set()
+        self.reacted: set[str] = set()
         self._range_notes: dict[str, RangeNote] = {}
 
     def warn(self, *messages: str) -> None:
