@@ -178,7 +178,7 @@ def check_balances(
     made: Array | None = None,
     least: Array | float = 0.0,
 ) -> None:
-    """Raise `SolveError` unless every component and the energy balance close.
+    """Raise `SolveError` unless every component and the energy balance close between `inlets` and `outlets`.
 
     `heat` lists the heat and work added, in W. `made` is the mol/s of each component that reactions make.
     Each component is held to its own throughput, so a trace balances as well as the solvent does. That
