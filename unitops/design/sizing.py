@@ -172,6 +172,8 @@ class _SizeTrials(Trials[float, Sizing[Any]]):
         return self.figures[value] - self.goal.value - self.offset if value in self.figures else None
 
     def label(self, value: float) -> str:
+        if self.name.endswith("speed") and self.variable.unit == "1/s":
+            return f"{self.name} = {60 * value:.4g} rpm"
         return f"{self.name} = {value:.4g} {self.variable.unit}".rstrip()
 
     def _solve_at(self, value: float, nearest: Sizing[Any] | None) -> Sizing[Any]:

@@ -199,6 +199,7 @@ class BoundReaction:
         self, notes: Notes, T: Array, x: Array, properties: PhaseProperties, factor: str | None = None
     ) -> None:
         """Record the sources, the rate constant's scatter under `factor`, and what to beware of."""
+        notes.reacted.add(self.system.cas_numbers[self.solute])
         notes.correlations["DeCoursey"] = "DeCoursey (1974), Chem. Eng. Sci. 29, 1867"
         if self.description.heat_of_absorption is None:
             notes.caution(
