@@ -10,8 +10,9 @@ from thermo_adapters import InputError, SolveError, System, shown_in
 from thermo_adapters.cautions import LARGE, Caution
 from thermo_adapters.units_of_measure.mentions import KINDS, mentions
 from thermo_adapters.units_of_measure.messages import restated, restated_all
-from thermo_adapters.units_of_measure.quantities import to_si
+from thermo_adapters.units_of_measure.quantities import as_equivalent, to_si
 from thermo_adapters.units_of_measure.systems import figure_in, shown_unit
+from thermo_adapters.units_of_measure.targets import as_asked
 from thermo_adapters.units_of_measure.wording import Wording
 from thermo_adapters.units_of_measure.written import Notebook
 from unitops import Column, DistillationTray, Heater, Pump
@@ -191,6 +192,13 @@ def test_a_missed_purity_is_answered_in_per_cent_only_if_it_was_asked_so(feed):
     assert float(reached) == pytest.approx(100 * nearest, rel=1e-5)
     missed = "top_mole_fraction = 0.45 is out of reach. The best is 0.4"
     assert Wording(wrote(("45 wt%", "kg/kg")))(missed) == missed
+
+
+def test_a_target_that_is_passed_is_answered_by_mass():
+    with Notebook(derived=True):
+        as_equivalent(2 / 32, "2 mg/L")
+        text = as_asked("It is 0.125 mol/m^3 and passes its target of 0.0625 mol/m^3.")
+    assert text == "It is 4 mg/L and passes its target of 2 mg/L."
 
 
 def test_the_diameter_advised_in_feet_does_not_flood(feed):

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 
 from thermo_adapters.units_of_measure.expressions import parse_unit
 from thermo_adapters.units_of_measure.mentions import NUMBER
-from thermo_adapters.units_of_measure.written import FRACTIONS, TARGET, Written
+from thermo_adapters.units_of_measure.written import FRACTIONS, TARGET, Written, noted_so_far
 
 _UNIT = r"(?: mol/(?:s|m\^?3|\(m\^?3.s\)))?"
 _MISSED = (
@@ -19,6 +19,10 @@ _MISSED = (
     r"(?P<verdict>(?: cannot be met| is out of reach| is passed at every \S+ so it sets none)?\. "
     r"The (?:best|nearest|nearest reached) is |, but at most )"
     rf"(?P<reached>{NUMBER})(?P=unit)"
+)
+_PASSED = (
+    rf"(?<= is )(?P<reached>{NUMBER})(?P<unit>{_UNIT})(?P<verdict> and passes its target of )"
+    rf"(?P<asked>{NUMBER})(?P=unit)"
 )
 _OF_A_FRACTION = {
     "": "fraction|recovery|removal|saturation|murphree|holdup|to_feed",
@@ -47,7 +51,15 @@ def with_targets_as_written(message: str, key: str, written: Iterable[Written]) 
             if is_it:
                 figures = len(found["reached"].partition("e")[0].replace(".", "").lstrip("-0"))
                 reached = float(f"{float(found['reached']) * each.reading / each.value:.{max(figures, 3)}g}")
-                return f"{each.reading:.15g} {each.unit}{found['verdict']}{reached:.15g} {each.unit}"
+                pair = [f"{number:.15g} {each.unit}" for number in (each.reading, reached)]
+                return found["verdict"].join(pair if found.start("asked") == found.start() else pair[::-1])
         return found[0]
 
-    return re.sub(_MISSED, reworded, message) if given else message
+    for pattern in (_MISSED, _PASSED) if given else ():
+        message = re.sub(pattern, reworded, message)
+    return message
+
+
+def as_asked(message: str) -> str:
+    """A warning about the target of the search that is running. Its result will not keep that target."""
+    return with_targets_as_written(message, "", noted_so_far())

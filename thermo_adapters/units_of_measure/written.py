@@ -97,6 +97,12 @@ def numbers_in(values: Iterable[object], depth: int = 3) -> set[float]:
     return found
 
 
+def noted_so_far() -> tuple[Written, ...]:
+    """What is in the notebook that is open."""
+    notebook = _open.get()
+    return () if notebook is None else notebook.after()
+
+
 def is_derived() -> bool:
     """Whether the library is at work for a caller further out, which will word the messages."""
     notebook = _open.get()
