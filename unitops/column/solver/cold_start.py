@@ -41,6 +41,9 @@ _FEWEST_SEGMENTS, _MOST_SEGMENTS = 6, 40
 FLASH_MESHES = 3
 _ROUGH, _TRUSTED = 0.05, 0.1
 """Sweeps that still move less than these are good enough to tell a flood by, and to start Newton from."""
+_AS_GUESS = 1e-3
+"""The accuracy of a solution that is only a guess for another."""
+_GUESS_WORK = 40.0
 _FIRST_HOLDUP, _LAST_HOLDUP = 1e-3, 1e-10
 """A stage's residence time over the time step."""
 
@@ -62,7 +65,7 @@ def first_guess(cascade: Cascade) -> State:
     if sweeps.moved > _ROUGH:
         kept, short = shortened(sweeps, max(cascade.count / 4, 1))
         short.run(20, tolerance=_SWEEP_TOLERANCE)
-        if (at := solve_steady_state(short.cascade, short.state(), Budget())) is not None:
+        if (at := solve_steady_state(short.cascade, short.state(), Budget(limit=_GUESS_WORK))) is not None:
             return lengthened(at, kept, np.arange(cascade.count))
     return sweeps.state()
 
@@ -87,10 +90,12 @@ def initial_guesses(cascade: Cascade, budget: Budget) -> Iterator[Sweeps]:
     yield from starved[:1]
 
 
-def cold_start(problem: Problem, sweeps: Sweeps, budget: Budget) -> Evaluation | None:
-    """The solution of `problem` under the specifications of `sweeps`."""
-    at = _mesh_sequenced(problem, sweeps.cascade.specs, budget)
-    return _from_sweeps(sweeps, budget) if at is None else at
+def cold_start(
+    problem: Problem, sweeps: Sweeps, budget: Budget, *, accuracy: float = 0.0
+) -> Evaluation | None:
+    """The solution of `problem` under the specifications of `sweeps`, to the `accuracy` of `newton`."""
+    at = _mesh_sequenced(problem, sweeps.cascade.specs, budget, accuracy)
+    return _from_sweeps(sweeps, budget, accuracy) if at is None else at
 
 
 def from_flash(problem: Problem, budget: Budget) -> tuple[Problem, Evaluation] | None:
@@ -138,7 +143,9 @@ def _flash_start(cascade: Cascade) -> tuple[Cascade, State] | None:
     return cascade.with_specs(cooled, duty), guess
 
 
-def _mesh_sequenced(problem: Problem, specs: tuple[Spec, ...], budget: Budget) -> Evaluation | None:
+def _mesh_sequenced(
+    problem: Problem, specs: tuple[Spec, ...], budget: Budget, accuracy: float
+) -> Evaluation | None:
     """By way of beds of few segments, as a guess from Murphree stages asks too much of a thin one.
 
     None if no bed has more.
@@ -147,33 +154,33 @@ def _mesh_sequenced(problem: Problem, specs: tuple[Spec, ...], budget: Budget) -
     while (coarser := meshes[0].coarsened(_MOST_SEGMENTS)) is not meshes[0]:
         meshes.insert(0, coarser)
     at = (
-        _from_sweeps(swept_guess(meshes[0].cascade.with_specs(*specs), budget), budget)
+        _from_sweeps(swept_guess(meshes[0].cascade.with_specs(*specs), budget), budget, _AS_GUESS)
         if meshes[1:]
         else None
     )
     for coarse, fine in itertools.pairwise(meshes):
         if at is not None:
-            at = solve_steady_state(fine.cascade.with_specs(*specs), fine.guess_from(coarse, at), budget)
+            guess, wanted = fine.guess_from(coarse, at), accuracy if fine is problem else _AS_GUESS
+            at = solve_steady_state(fine.cascade.with_specs(*specs), guess, budget, accuracy=wanted)
     return at
 
 
-def _from_sweeps(sweeps: Sweeps, budget: Budget) -> Evaluation | None:
+def _from_sweeps(sweeps: Sweeps, budget: Budget, accuracy: float) -> Evaluation | None:
     """Newton's method from the sweeps; or else from a Murphree column, grown from a few stages if need be."""
     cascade = sweeps.cascade
     if cascade.reactants and (at := from_slow_reaction(cascade, sweeps.state(), budget)) is not None:
         return at
     trusted = sweeps.moved < _TRUSTED or not cascade.specs
-    if (
-        trusted
-        and (at := newton(cascade, sweeps.state(), budget, max_iterations=25, max_stalls=4)) is not None
-    ):
-        return at
+    if trusted:
+        at = newton(cascade, sweeps.state(), budget, max_iterations=25, max_stalls=4, accuracy=accuracy)
+        if at is not None:
+            return at
     guess = None if cascade.specs else absorber_guess(cascade)
     if guess is not None and (at := solve_steady_state(cascade, guess, budget)) is not None:
         return at
     for stride in (1.0, cascade.count / 3)[not trusted :]:
         if (simple := _stage_sequenced(sweeps, stride, budget)) is not None:
-            return solve_steady_state(cascade, simple.state, budget)
+            return solve_steady_state(cascade, simple.state, budget, accuracy=accuracy)
     return None
 
 
@@ -181,24 +188,29 @@ def _stage_sequenced(sweeps: Sweeps, stride: float, budget: Budget) -> Evaluatio
     """Solve the Murphree column on one stage in `stride`, then on twice as many at a time."""
     kept, short = shortened(sweeps, stride := max(stride, 1.0))
     short.run(25 if short.cascade.specs else 4, tolerance=_SWEEP_TOLERANCE)
-    at = solve_steady_state(short.cascade, sweeps.state() if stride == 1 else short.state(), budget)
+    guess = sweeps.state() if stride == 1 else short.state()
+    at = solve_steady_state(short.cascade, guess, budget, accuracy=_AS_GUESS)
     while at is not None and stride > 1:
         stride = max(stride / 2, 1.0)
         wanted, short = shortened(sweeps, stride)
         # A front may find no place to rest on one number of stages, and yet on the next.
         steps = math.inf if stride == 1 else 40 + short.cascade.count
         with budget.at_most(steps * step_cost(short.cascade)):
-            longer = solve_steady_state(short.cascade, lengthened(at, kept, wanted), budget)
+            longer = solve_steady_state(
+                short.cascade, lengthened(at, kept, wanted), budget, accuracy=_AS_GUESS
+            )
         if longer is not None or stride == 1:
             at, kept = longer, wanted
     return at
 
 
-def solve_steady_state(cascade: Cascade, state: State | Evaluation, budget: Budget) -> Evaluation | None:
+def solve_steady_state(
+    cascade: Cascade, state: State | Evaluation, budget: Budget, *, accuracy: float = 0.0
+) -> Evaluation | None:
     """Damped Newton, falling back on pseudo-transient continuation. None if neither converges."""
     if cascade.separations:
         return newton(cascade, state, budget, max_iterations=12, max_stalls=2)
-    if (at := newton(cascade, state, budget, max_iterations=25, max_stalls=5)) is not None:
+    if (at := newton(cascade, state, budget, max_iterations=25, max_stalls=5, accuracy=accuracy)) is not None:
         return at
     if (at := pseudo_transient(cascade, state, budget)) is not None:
         return at

@@ -32,7 +32,7 @@ _MAINLY, _AT_AZEOTROPE = 0.8, 0.02
 _COLDEST_CONDENSER = 150.0  # K: Henry's constants mean nothing below this
 
 
-def out_of_reach(problem: Problem, nearest: Attempt) -> SpecUnreachable:
+def out_of_reach(problem: Problem, nearest: Attempt, *, cause: str | None = None) -> SpecUnreachable:
     """The error that names the specifications not met, the nearest values, and what stops the column."""
     cascade, at = problem.cascade, nearest.at
     missed = list(itertools.compress(zip(cascade.specs, nearest.residuals, strict=True), nearest.missed))
@@ -52,7 +52,7 @@ def out_of_reach(problem: Problem, nearest: Attempt) -> SpecUnreachable:
     floods = ", at which the column would flood" if worst_flood(problem, at) > 1 else ""
     words += f" ({', '.join(ratios)}{floods})."
     return SpecUnreachable(
-        f"{words} {_advice(problem, at, spec)}",
+        f"{words} {cause or _advice(problem, at, spec)}",
         "specs",
         spec.name,
         wanted=spec.value,

@@ -12,7 +12,7 @@ from thermo_adapters.two_liquid_system import is_gap_doubted, may_split
 from unitops.column.model.layout import Draw, Plan
 from unitops.column.model.mesh import change
 from unitops.column.model.problem import Problem
-from unitops.column.model.residuals import Evaluation, evaluate
+from unitops.column.model.residuals import Evaluation, evaluate, spec_residuals
 from unitops.column.model.state import LIQUID, State
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import first_guess, first_problem, solve_steady_state
@@ -29,6 +29,8 @@ __all__ = ["Solution", "solve_plan"]
 
 _RESUMED_STEPS = 200
 """The most that a warm start may take after a start from nothing has failed."""
+_DRIFT, _NO_HOLD = 0.01, 1e-4
+"""A change in the logarithm of a ratio, and a residual so small that the specifications do not fix it."""
 
 
 def solve_plan(plan: Plan, start: object = None) -> Solution:
@@ -151,21 +153,36 @@ def _refined(solution: Solution, budget: Budget) -> tuple[Solution, bool]:
             solution = Solution(finer, at)
         elif finer.plan.decanter:
             solution = Solution(*converge_decanter(finer, budget))
-        elif at is None and _is_fine_at_its_flows(coarse, finer, guess, budget):
-            return coarse, False
+        elif at is None and (same := _on_the_same_flows(finer, guess, budget)) is not None:
+            if _mesh_change(coarse, same) <= 1:  # a finer mesh may yet miss a purity at its very peak
+                return coarse, False
+            solution = Solution(*SpecSearch(finer, budget).converge(same.at.state))
         else:
             solution = Solution(*SpecSearch(finer, budget).converge(guess))
         if _mesh_change(coarse, solution) <= 1:
             return solution, False
+        if at is not None and _has_only_drifted(coarse, solution, guess, budget):
+            return solution, False
     return solution, any(section.refines for section in solution.plan.sections)
 
 
-def _is_fine_at_its_flows(coarse: Solution, finer: Problem, guess: State, budget: Budget) -> bool:
-    """Whether a finer mesh changes nothing at the same flows. It may yet miss a purity at its peak."""
-    if not finer.cascade.separations:
-        return False
+def _on_the_same_flows(finer: Problem, guess: State, budget: Budget) -> Solution | None:
+    """The solution with the reflux and the top rate of `guess`, where the specifications leave those free."""
+    if not finer.cascade.separations or finer.plan.decanter:
+        return None
     at = solve_steady_state(on_flows_of(finer.cascade, guess), guess, budget)
-    return at is not None and _mesh_change(coarse, Solution(finer, at)) <= 1
+    return None if at is None else Solution(finer, at)
+
+
+def _has_only_drifted(coarse: Solution, fine: Solution, guess: State, budget: Budget) -> bool:
+    """Whether the meshes differ only in flows that the specifications have next to no hold on."""
+    if fine.cascade.count != len(guess.values) or fine.cascade.separations < 2:
+        return False
+    if np.abs(fine.at.state.ratios - guess.ratios).max() < _DRIFT:
+        return False
+    if (same := _on_the_same_flows(fine.problem, guess, budget)) is None:
+        return False
+    return np.abs(spec_residuals(fine.cascade, same.at)).max() < _NO_HOLD and _mesh_change(coarse, same) <= 1
 
 
 def _mesh_change(coarse: Solution, fine: Solution) -> float:

@@ -19,6 +19,8 @@ _APART = 0.15
 _BESIDE_ZERO = 0.7
 _AT_EDGE = 4e-3
 """A point this near to a failure is at the edge of where the function exists."""
+_LEAST_EDGE_GAIN = 0.03
+"""Of the residual."""
 _FEW_FAILURES, _MOST_FAILURES = 2, 8
 """How many a descent may meet at first, and in a last close look at an edge."""
 _LEAST_PROBE, _LEAST_STEP = 1e-4, 1e-7
@@ -31,6 +33,8 @@ _RETRY_NEARER = 5.0
 _MOST_MINIMUM_STEPS, _GOLDEN_SECTION = 6, 0.4
 _LEAST_GAIN = 0.3
 """Of the residual: a minimum that cannot be this much deeper is not sought."""
+_ALIKE = 2.0
+"""A minimum whose residual is within this factor of the least is searched too."""
 
 
 class Sample(NamedTuple):
@@ -46,13 +50,19 @@ class Sample(NamedTuple):
 class Bracketer:
     """The points known between `bounds`. x is logarithmic, so a step of one is a large one.
 
-    `probe` is the longest first step. Without `restarts` the search only goes downhill.
+    `probe` is the longest first step. Without `restarts` the search only goes downhill. A function that
+    `is_smooth` does not plunge just before an edge, which is then approached only while that gains something.
     """
 
     def __init__(
-        self, bounds: tuple[float, float], *, probe: float, restarts: Iterable[float] | None = None
+        self,
+        bounds: tuple[float, float],
+        *,
+        probe: float,
+        restarts: Iterable[float] | None = None,
+        is_smooth: bool = False,
     ) -> None:
-        self.bounds, self._probe = bounds, probe
+        self.bounds, self._probe, self._is_smooth = bounds, probe, is_smooth
         self._restarts = None if restarts is None else iter(restarts)
         self.points: list[Sample] = []
         self._reach: dict[float, float] = {}
@@ -110,6 +120,8 @@ class Bracketer:
             for restart in self._restarts:
                 if self.is_new(x := self._bounded(restart), _APART):
                     yield x
+            alike = (point for point in minima[1:] if abs(point.residual) < _ALIKE * abs(minima[0].residual))
+            yield from (self._descend(point, _FEW_FAILURES) for point in alike)
             yield from (self._descend(point, _MOST_FAILURES) for point in minima[:1])
 
     def _bounded(self, x: float) -> float:
@@ -175,6 +187,9 @@ class Bracketer:
                 step = min(max(step, _LEAST_STEP), max(1.0, 2 * abs(minimum.x - behind.x)))
             if edge := sides.get(way):
                 room = abs(edge.x - minimum.x)
+                reach = abs(_secant(minimum, behind) - minimum.x) if behind else 0.0
+                if self._is_smooth and room < min(_LEAST_EDGE_GAIN * reach, 1.0):
+                    continue
                 if step > room and room < self._reach[edge.x] / _RETRY_NEARER:
                     return edge.x  # it may only have been too far to reach
                 step = 0.0 if room < _AT_EDGE else min(step, room / 2)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from unitops.column.model.residuals import Evaluation
-from unitops.column.model.specifications import RateSpec, Spec, TemperatureSpec
+from unitops.column.model.specifications import TOP, RateSpec, RatioSpec, Spec, TemperatureSpec
 from unitops.column.solver.budget import step_cost
 from unitops.column.solver.cold_start import cold_start, swept_guess, transient_steps
 from unitops.column.solver.flow_specs import BESIDE_CUT
@@ -37,6 +37,9 @@ _JUMP_SLOPE = 500.0
 """A residual that changes faster than this across a bracket has jumped."""
 _NEAR_SHARE = 0.08
 """A top rate further than this share of the feed from a known one is solved afresh."""
+_NEXT_TO_NO_REFLUX = 0.02
+BEYOND_NEWTON = 10.0
+"""Newton's method is not tried from a residual above this."""
 
 Steps = Iterator[Evaluation | None]
 """A search in progress: the solutions as they are found, and None wherever it may be set aside."""
@@ -87,9 +90,12 @@ def solve_at(
     if (at := history.known.get(key := (flow, *held))) is not None:
         return at
     cascade, budget = history.cascade.with_specs(*held, flow), history.budget
+    accuracy = history.accuracy_near(near)
+    # With next to no reflux a column dries out, and a start from nothing only takes long to show that.
+    is_dry = isinstance(flow, RatioSpec) and flow.stage == TOP and flow.value < _NEXT_TO_NO_REFLUX
     if not isinstance(flow, RateSpec) or abs(float(flow.measure(near)) - flow.goal) < _NEAR_SHARE:
-        at = newton(cascade, near, budget, max_iterations=10, max_stalls=1)
-    if at is None and not budget.exhausted:
+        at = newton(cascade, near, budget, max_iterations=10, max_stalls=1 + is_dry, accuracy=accuracy)
+    if at is None and not (budget.exhausted or is_dry):
         if cascade.separations:
             if (start := solve_at(history, flow, (history.top_rate.held_at(near),), near)) is not None:
                 steps = continue_to(history, history.top_rate, (flow,), held[0], start, is_global=False)
@@ -99,7 +105,9 @@ def solve_at(
                 at = solved_afresh(history.problem, cascade, budget)
         elif not (sweeps := swept_guess(cascade, budget)).is_surely_starved:
             with budget.at_most(transient_steps(cascade) * step_cost(cascade)):
-                at = cold_start(history.problem, sweeps, budget)
+                at = cold_start(history.problem, sweeps, budget, accuracy=accuracy)
+    if at is not None and accuracy:
+        at = history.keep_rough(at, cascade)
     if at is not None and not cascade.separations:  # a separation can be met on several branches
         history.known[key] = at
     return at
@@ -152,6 +160,8 @@ class _Branch:
             history.bracketed = True
         is_met = residual < self._sought.TOLERANCE
         if not (is_met or residual < (_RETRY_IN_BRACKET if closing else _RETRY) * self._tried):
+            return None
+        if not (is_met or closing) and (residual > BEYOND_NEWTON or history.is_beside_rejected(at)):
             return None
         self._tried = residual
         exact = closing and isinstance(self._sought, TemperatureSpec)  # which follows the pressure drop

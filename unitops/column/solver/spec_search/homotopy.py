@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import Cascade
 from unitops.column.model.residuals import Evaluation, spec_residuals
 from unitops.column.solver.budget import Budget
@@ -13,6 +14,9 @@ from unitops.column.solver.newton import newton
 
 _FIRST_STEP, _LEAST_STEP = 1.0, 0.01
 """In the largest residual of a specification."""
+_FIRST_SHARE, _MOST_SHARE, _LEAST_SHARE = 0.2, 0.7, 0.01
+"""Of the residuals: what a step of an approach leaves."""
+_MOST_APPROACHES = 20
 
 
 def homotopy(
@@ -27,8 +31,7 @@ def homotopy(
         residuals = spec_residuals(cascade, at)
         distance = float(np.abs(residuals).max())
         left = residuals * max(1 - step / distance, 0.0) if distance else residuals
-        aims = (s.aimed_at(s.goal + rest) if rest else s for s, rest in zip(cascade.specs, left, strict=True))
-        there = newton(cascade.with_specs(*aims), at, budget, max_iterations=10, max_stalls=2)
+        there = _short_of(cascade, left, at, budget)
         if there is None:
             step = min(step, distance) / 4
         elif distance <= step:
@@ -37,3 +40,26 @@ def homotopy(
             on_step(there)
             at, step = there, 2 * step
     return None
+
+
+def approach(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | None:
+    """The same from just beside a sharp cut, in steps that each leave a share of the residuals.
+
+    A composition front there moves by as many stages for each tenfold step nearer to the cut.
+    """
+    share, tolerances = 0.0, [spec.TOLERANCE for spec in cascade.specs]
+    for _ in range(_MOST_APPROACHES):
+        residuals = spec_residuals(cascade, at)
+        if (is_met := np.abs(residuals) < tolerances).all():
+            return at
+        if (there := _short_of(cascade, np.where(is_met, 0.0, share * residuals), at, budget)) is not None:
+            at, share = there, share**1.5 if share > _LEAST_SHARE else 0.0
+        elif (share := share**0.5 or _FIRST_SHARE) > _MOST_SHARE:
+            break
+    return None
+
+
+def _short_of(cascade: Cascade, left: Array, near: Evaluation, budget: Budget) -> Evaluation | None:
+    """The solution that leaves these residuals of the specifications."""
+    aims = (s.aimed_at(s.goal + rest) if rest else s for s, rest in zip(cascade.specs, left, strict=True))
+    return newton(cascade.with_specs(*aims), near, budget, max_iterations=10, max_stalls=2)

@@ -15,7 +15,7 @@ from unitops.column.solver.budget import step_cost
 from unitops.column.solver.flow_specs import ample_reflux
 from unitops.column.solver.newton import newton
 from unitops.column.solver.spec_search.bracketing import Sample
-from unitops.column.solver.spec_search.continuation import Steps, continue_to, solve_at
+from unitops.column.solver.spec_search.continuation import BEYOND_NEWTON, Steps, continue_to, solve_at
 from unitops.column.solver.spec_search.history import Attempt, SearchHistory
 from unitops.column.solver.spec_search.homotopy import homotopy
 from unitops.column.solver.spec_search.variables import PROBE, Boilup, SearchVariable
@@ -73,7 +73,8 @@ def _two_separations(history: SearchHistory, start: Evaluation, *, is_global: bo
         return
     # Too little reflux may meet neither separation at any top rate, and too much may flood.
     for shift in _REFLUX_SHIFTS:
-        reflux = history.reflux.spec(min(history.reflux.coordinate(start) + shift, history.reflux.most))
+        x = history.reflux.coordinate(start) + shift
+        reflux = history.reflux.spec(x if x < history.reflux.most else history.reflux.clear_of_flood)
         if (there := solve_at(history, reflux, (history.top_rate.held_at(start),), start)) is not None:
             yield from _from_nearby(history, there)
         if shift == _REFLUX_SHIFTS[0]:
@@ -118,9 +119,9 @@ def _at_best_reflux(history: SearchHistory, start: Attempt) -> Evaluation | None
 
 def _from_nearby(history: SearchHistory, start: Evaluation) -> Steps:
     """Newton's method, and then descents."""
-    if history.record(start).meets_specs:
+    if (attempt := history.record(start)).meets_specs:
         yield start
-    else:
+    elif np.abs(attempt.residuals).max() < BEYOND_NEWTON and not history.is_beside_rejected(start):
         yield newton(history.cascade, start, history.budget, max_iterations=20, max_stalls=2)
     yield from _in_either_order(history, start, is_global=False)
 

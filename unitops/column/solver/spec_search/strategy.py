@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from unitops.column.model.cascade import Cascade
 from unitops.column.model.problem import Problem
 from unitops.column.model.residuals import Evaluation
-from unitops.column.model.specifications import TOP, RateSpec
+from unitops.column.model.specifications import RateSpec
 from unitops.column.model.state import LIQUID, State
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import (
@@ -22,19 +22,23 @@ from unitops.column.solver.cold_start import (
 )
 from unitops.column.solver.diagnostics import no_solution, out_of_reach
 from unitops.column.solver.flooding import worst_flood
-from unitops.column.solver.flow_specs import on_flows_of
+from unitops.column.solver.flow_specs import BESIDE_CUT, on_flows_of
+from unitops.column.solver.obstacles import obstacle
 from unitops.column.solver.reactive_start import reactive_starts
 from unitops.column.solver.spec_search.history import SearchHistory
-from unitops.column.solver.spec_search.homotopy import homotopy
+from unitops.column.solver.spec_search.homotopy import approach, homotopy
 from unitops.column.solver.spec_search.search import from_other_cuts, search
 
-_BUDGET, _LEAST_STEPS = 550.0, 60
+_BUDGET, _LEAST_STEPS = 330.0, 90
 """The work that a search may take without closing in, and the Newton steps that it may take in any case."""
+_OTHER_CUTS, _OBSTRUCTED = 0.35, 0.45
+"""Shares of that: for restarts from other top rates, and for the nearest to what an obstacle rules out."""
+_STARTS = 1650.0
+"""The least work for all the starts from nothing."""
 _COLD_STEPS, _COLD_STEPS_WITHOUT_RATE = 100, 50
 """The Newton steps of a cold start, beyond its time steps; and all its steps if no rate is specified."""
 _FINER_MESHES = 4
-_LOW_REFLUX, _BELOW_FLOODED = 0.7, 0.95
-"""A flood lowers the ceiling on the reflux ratio: at least by the second factor, seldom below the first."""
+_SAME_RATIOS = 1e-4
 _NEAR_MISS = 0.3
 """A residual norm this small may be a coarse mesh's."""
 
@@ -70,9 +74,9 @@ class SpecSearch:
                 self._reject(at)
             if self.rejected:
                 return min(self.rejected, key=lambda solution: worst_flood(*solution))
-        if self.history.best is None:
+        if (nearest := self.history.nearest()) is None:
             raise no_solution(self.problem, self._budget.iterations)
-        raise out_of_reach(self.problem, self.history.best)
+        raise out_of_reach(self.problem, nearest, cause=self._obstacle())
 
     def met_only_stable_liquids(self) -> bool:
         """Whether it has solved columns, none on the specifications, and none whose liquid would split."""
@@ -99,21 +103,23 @@ class SpecSearch:
             yield from self._from_plant_specs(*found)
         if found is None or self.history.best is None or self.history.best.misses_flow_spec:
             yield from self._from_cold_start()
+        if self._obstacle() is not None:
+            return
         if self.problem.cascade.separations == 2 and self.history.best is not None and not self.rejected:
-            self._budget.allow(max(_BUDGET / 3, _LEAST_STEPS * step_cost(self.problem.cascade)))
+            self._renew_budget(2 * _OTHER_CUTS if self.history.is_close else _OTHER_CUTS)
             yield from from_other_cuts(self.history, self.history.best.at)
         yield from self._on_finer_meshes()
 
     def _reject(self, at: Evaluation) -> None:
         """Note a solution that is not acceptable. The search goes on, below any reflux that would flood."""
+        history = self.history
+        if history.is_beside_rejected(at, _SAME_RATIOS):
+            return
         self.rejected.append((self.problem, at))
+        history.rejected.append(at)
         if self.problem.cascade.has_condenser and (flood := worst_flood(self.problem, at)) > 1:
-            reflux = self.history.reflux
-            # The vapour goes as the reflux ratio plus one. Up to twice flood is still worth a look.
-            ratio = math.exp(at.state.ratios[TOP])
-            ceiling = max(2 * (ratio + 1) / flood - 1, min(ratio / 3, _LOW_REFLUX))
-            reflux.most = min(reflux.most, math.log(min(ceiling, _BELOW_FLOODED * ratio)))
-        self.history.extend_budget()
+            history.reflux.avoid_flood(at, flood)
+        history.extend_budget()
 
     def near(self, state: State) -> Iterator[Evaluation]:
         """The first solution downhill from the flows of `state`."""
@@ -162,7 +168,7 @@ class SpecSearch:
     def _from_cold_start(self) -> Iterator[Evaluation]:
         """A search from the first surrogate that solves, or from several until one has the right flows."""
         cascade, budget = self.problem.cascade, self._budget
-        budget.allow(max(4 * _cold_start_work(cascade), 3 * _BUDGET))
+        budget.allow(max(4 * _cold_start_work(cascade), _STARTS))
         for sweeps in initial_guesses(cascade, budget):
             before = budget.work
             with budget.at_most(_cold_start_work(sweeps.cascade)):
@@ -173,9 +179,29 @@ class SpecSearch:
             if start is not None:
                 self._renew_budget()
                 budget.extend(2 * (budget.work - before))
-                yield from search(self.history, start, is_global=True)
+                yield from self._search(start)
             if budget.exhausted or (self.history.best is not None and not self.history.best.misses_flow_spec):
                 return
+
+    def _search(self, start: Evaluation) -> Iterator[Evaluation]:
+        """Everywhere; or briefly, for the nearest value, if an obstacle is seen and stays in sight."""
+        cascade = self.problem.cascade
+        is_beside = not cascade.separations and self.history.record(start).residual_norm < BESIDE_CUT
+        if is_beside and (at := approach(cascade, start, self._budget)) is not None:
+            yield at
+        if obstacle(cascade, [start]) is not None:
+            with self._budget.capped(_OBSTRUCTED * self._allowance):
+                found = next(search(self.history, start, is_global=True), None)
+            if found is None and self._obstacle() is not None:
+                return
+            yield from () if found is None else (found,)
+            self._renew_budget()
+        yield from search(self.history, start, is_global=True)
+
+    def _obstacle(self) -> str | None:
+        if (best := self.history.best) is None or best.meets_specs:
+            return None
+        return obstacle(self.problem.cascade, [best.at, *self.history.known.values()])
 
     def _on_finer_meshes(self) -> Iterator[Evaluation]:
         """A near miss counts only once a finer mesh misses alike."""
@@ -197,8 +223,12 @@ class SpecSearch:
             ):
                 return
 
-    def _renew_budget(self) -> None:
-        self._budget.allow(max(_BUDGET, _LEAST_STEPS * step_cost(self.problem.cascade)))
+    @property
+    def _allowance(self) -> float:
+        return max(_BUDGET, _LEAST_STEPS * step_cost(self.problem.cascade))
+
+    def _renew_budget(self, share: float = 1.0) -> None:
+        self._budget.allow(share * self._allowance)
 
 
 def _cold_start_work(cascade: Cascade) -> float:

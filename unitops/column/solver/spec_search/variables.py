@@ -24,6 +24,10 @@ PROBE = 0.02
 _RATIO_PROBE = 0.25
 _REFLUX_RESTARTS = (-1.0, 1.5, -2.5)
 """From the first reflux ratio, in its logarithm."""
+_LOW_REFLUX, _BELOW_FLOODED = 0.7, 0.95
+"""A flood lowers the reflux ratio: at least by the second factor, seldom below the first."""
+_WORTH_A_LOOK, _USUAL_FLOOD = 2.0, 0.8
+"""Fractions of flood."""
 
 
 class SearchVariable(ABC):
@@ -78,6 +82,19 @@ class Reflux(SearchVariable):
     cascade: Cascade
     most: float = math.inf
     """The highest coordinate worth trying."""
+    clear_of_flood: float = math.inf
+    """One at which the column should not flood."""
+
+    def avoid_flood(self, at: Evaluation, flood: float) -> None:
+        """Keep below a solution at this multiple of flood. The vapour goes as the reflux ratio plus one."""
+        ratio = math.exp(self.coordinate(at))
+
+        def lowered(to_flood: float) -> float:
+            scaled = max(to_flood * (ratio + 1) / flood - 1, min(ratio / 3, _LOW_REFLUX))
+            return math.log(min(scaled, _BELOW_FLOODED * ratio))
+
+        self.most = min(self.most, lowered(_WORTH_A_LOOK))
+        self.clear_of_flood = min(self.clear_of_flood, lowered(_USUAL_FLOOD))
 
     def coordinate(self, at: Evaluation) -> float:
         return float(at.state.ratios[TOP])
@@ -89,7 +106,7 @@ class Reflux(SearchVariable):
         most = math.log(_MOST_REFLUX * self.cascade.fed.sum() / start.ends[TOP].flows.sum())
         restarts = [self.coordinate(start) + shift for shift in _REFLUX_RESTARTS]
         bounds = math.log(_LEAST_REFLUX_RATIO), min(most, self.most)
-        return Bracketer(bounds, probe=_RATIO_PROBE, restarts=restarts if is_global else None)
+        return Bracketer(bounds, probe=_RATIO_PROBE, restarts=restarts if is_global else None, is_smooth=True)
 
 
 class Boilup(SearchVariable):
