@@ -134,4 +134,5 @@ def _carried_over(earlier: Solution, problem: Problem) -> Evaluation:
     is_same = problem.counts == earlier.problem.counts and problem.plan.differs_only_in_specs(earlier.plan)
     if is_same and np.abs(spec_residuals(problem.cascade, earlier.at)).max(initial=0.0) > 1e-6:
         return earlier.at
-    return evaluate(problem.cascade, problem.guess_from(earlier.problem, earlier.at))
+    guess = evaluate(problem.cascade, problem.guess_from(earlier.problem, earlier.at))
+    return guess._replace(jacobian=earlier.at.jacobian)

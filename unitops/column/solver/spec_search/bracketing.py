@@ -19,8 +19,6 @@ _APART = 0.15
 _BESIDE_ZERO = 0.7
 _AT_EDGE = 4e-3
 """A point this near to a failure is at the edge of where the function exists."""
-_LEAST_EDGE_GAIN = 0.03
-"""Of the residual."""
 _FEW_FAILURES, _MOST_FAILURES = 2, 8
 """How many a descent may meet at first, and in a last close look at an edge."""
 _LEAST_PROBE, _LEAST_STEP = 1e-4, 1e-7
@@ -31,7 +29,7 @@ _STRETCH = 1.3
 _RETRY_NEARER = 5.0
 """A failure is tried again from a point this many times nearer to it."""
 _MOST_MINIMUM_STEPS, _GOLDEN_SECTION = 6, 0.4
-_LEAST_GAIN = 0.3
+_LEAST_GAIN, _LEAST_SMOOTH_GAIN = 0.3, 0.03
 """Of the residual: a minimum that cannot be this much deeper is not sought."""
 _ALIKE = 2.0
 """A minimum whose residual is within this factor of the least is searched too."""
@@ -188,7 +186,7 @@ class Bracketer:
             if edge := sides.get(way):
                 room = abs(edge.x - minimum.x)
                 reach = abs(_secant(minimum, behind) - minimum.x) if behind else 0.0
-                if self._is_smooth and room < min(_LEAST_EDGE_GAIN * reach, 1.0):
+                if self._is_smooth and room < min(_LEAST_SMOOTH_GAIN * reach, 1.0):
                     continue
                 if step > room and room < self._reach[edge.x] / _RETRY_NEARER:
                     return edge.x  # it may only have been too far to reach
@@ -203,7 +201,9 @@ class Bracketer:
         # Were the function convex, it could fall this far between the neighbours.
         room = max((abs(low.residual) - depth) * right / left, (abs(high.residual) - depth) * left / right)
         most = _MOST_MINIMUM_STEPS * (2 if room > depth else 1)
-        if self._minimum_steps >= most or room < _LEAST_GAIN * depth:
+        # Two steps find a smooth minimum well enough to report it as the nearest value.
+        gain = _LEAST_SMOOTH_GAIN if self._is_smooth and self._minimum_steps < 2 else _LEAST_GAIN
+        if self._minimum_steps >= most or room < gain * depth:
             return None
         self._minimum_steps += 1
         return minimum.x + _GOLDEN_SECTION * (right if right > left else -left)
