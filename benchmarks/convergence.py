@@ -3,7 +3,8 @@
     python benchmarks/convergence.py [--count 500] [--first 0] [--jobs 2]
 
 Each seed gives a column on flow specifications and, if it has any, the same column on specifications taken
-from that solution. Exits 1 if under 99.5 % converge or any answer is wrong.
+from that solution. Exits 1 if under 99.8 % converge, any answer is wrong, or a column, solved or not, takes
+over 2,500 flashes.
 """
 
 from __future__ import annotations
@@ -21,6 +22,8 @@ from reference_flash import flash_seconds
 
 from thermo_adapters import SolveError
 
+LEAST_SOLVED, MOST_FLASHES = 0.998, 2500
+
 
 class Outcome(NamedTuple):
     seed: int
@@ -34,6 +37,10 @@ class Outcome(NamedTuple):
     detail: str = ""
     blamed: str | int | None = None
     """The argument that an error is about."""
+
+    def __str__(self) -> str:
+        cost = f"{self.flashes:.0f} flashes, {self.seconds:.2f} s, {self.iterations} steps"
+        return f"{self.seed} {self.family} {self.specs}: {self.verdict} in {cost}. {self.detail}".strip()
 
 
 def faults(column, feeds, result) -> list[str]:
@@ -133,7 +140,7 @@ def run(seed: int) -> list[Outcome]:
 def over_seeds(
     work, description: str, *, good: tuple[str, ...], bad: tuple[str, ...], count: int = 500
 ) -> list[Outcome]:
-    """Do `work` on the seeds that the command line names. Prints what is `bad` or slow, and a summary."""
+    """Do `work` on the seeds that the command line names. Prints each outcome, and then a summary."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--count", type=int, default=count)
     parser.add_argument("--first", type=int, default=0)
@@ -144,8 +151,11 @@ def over_seeds(
         for batch in pool.map(work, range(arguments.first, arguments.first + arguments.count)):
             outcomes += batch
             for outcome in batch:
-                if outcome.verdict in bad or outcome.seconds > 10:
-                    print(*outcome, flush=True)
+                print(outcome, flush=True)
+    print("\nThe slowest, and all that went wrong:")
+    for rank, outcome in enumerate(sorted(outcomes, key=lambda outcome: -outcome.flashes)):
+        if rank < 5 or outcome.verdict in bad:
+            print(outcome)
     verdicts = Counter(outcome.verdict for outcome in outcomes)
     print(f"{len(outcomes)} columns: " + ", ".join(f"{verdicts[v]} {v}" for v in (*good, *bad)))
     for unit in ("seconds", "flashes"):
@@ -159,10 +169,12 @@ def over_seeds(
 
 
 def main() -> int:
-    verdicts = [
-        outcome.verdict for outcome in over_seeds(run, __doc__, good=("solved",), bad=("failed", "wrong"))
-    ]
-    return int("wrong" in verdicts or verdicts.count("solved") < 0.995 * len(verdicts))
+    outcomes = over_seeds(run, __doc__, good=("solved",), bad=("failed", "wrong"))
+    verdicts, slowest = [each.verdict for each in outcomes], max(each.flashes for each in outcomes)
+    solved = verdicts.count("solved") / len(verdicts)
+    print(f"Solved: {solved:.2%} (target {LEAST_SOLVED:.1%})")
+    print(f"The slowest of all: {slowest:.0f} flashes (target {MOST_FLASHES})")
+    return int("wrong" in verdicts or solved < LEAST_SOLVED or slowest > MOST_FLASHES)
 
 
 if __name__ == "__main__":

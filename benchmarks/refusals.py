@@ -3,15 +3,18 @@
     python benchmarks/refusals.py [--count 500] [--first 0] [--jobs 2]
 
 A few can do it after all, and those answers are checked as `convergence.py` checks its own. Exits 1 if one is
-wrong, or if a refusal does not name its cause.
+wrong, if a refusal does not name its cause, or if more than 1 in 100 take over 700 flashes.
 """
 
 from __future__ import annotations
 
 import sys
 
+import numpy as np
 from column_generator import draw, overreaching
 from convergence import Outcome, over_seeds, solved_or_not
+
+MOST_FLASHES = 700
 
 
 def run(seed: int) -> list[Outcome]:
@@ -30,7 +33,9 @@ def run(seed: int) -> list[Outcome]:
 
 def main() -> int:
     outcomes = over_seeds(run, __doc__, good=("refused", "solved"), bad=("unexplained", "wrong"))
-    return int(any(outcome.verdict in ("unexplained", "wrong") for outcome in outcomes))
+    slow = np.percentile([outcome.flashes for outcome in outcomes if outcome.verdict == "refused"], 99)
+    print(f"99 in 100 are refused within {slow:.0f} flashes (target {MOST_FLASHES})")
+    return int(slow > MOST_FLASHES or any(each.verdict in ("unexplained", "wrong") for each in outcomes))
 
 
 if __name__ == "__main__":
