@@ -19,6 +19,7 @@ from typing_extensions import TypeVar
 
 from thermo_adapters.cautions import MODERATE
 from thermo_adapters.errors import InputError, SolveError, SpecUnreachable, UnitopsError, located
+from thermo_adapters.units_of_measure.targets import as_asked
 from unitops.design.rules_of_thumb import SizingWarning, impractical
 from unitops.design.trials import Trials, failure_mode
 from unitops.design.variables import Bounds, Solvable, Variable, find_variable, read_bounds
@@ -242,8 +243,10 @@ def _passed_at_limit(search: Search, trials: _SizeTrials, bounds: tuple[float, f
     reached = goal.worded(trials.figures[stop.value])
     trials.solved[stop.value].result.notes.warn(
         SizingWarning(
-            f"Sizing stopped at {trials.label(stop.value)}, where {goal.name} is {reached} and passes its "
-            f"target of {goal.worded(goal.value)}. The target does not set this size. {why}",
+            as_asked(
+                f"Sizing stopped at {trials.label(stop.value)}, where {goal.name} is {reached} and passes "
+                f"its target of {goal.worded(goal.value)}. The target does not set this size. {why}"
+            ),
             MODERATE,
         )
     )
