@@ -8,11 +8,13 @@ column that is full of reflux, as in a plant. The second is then looked for from
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from thermo_adapters.arrays import Array
-from thermo_adapters.errors import SolveError
+from thermo_adapters.errors import NotConverged
 from unitops.column.model.cascade import Cascade
 from unitops.column.model.problem import Problem
 from unitops.column.model.residuals import Evaluation
@@ -20,30 +22,40 @@ from unitops.column.model.specifications import (
     BOTTOM,
     TOP,
     DecanterSpec,
-    FlowSpec,
-    PuritySpec,
     RateSpec,
+    RecoverySpec,
     Spec,
 )
-from unitops.column.model.state import LIQUID, VAPOR
+from unitops.column.model.state import LIQUID, VAPOR, State
+from unitops.column.solver.branch import Branch, blended
 from unitops.column.solver.budget import Budget, step_cost
-from unitops.column.solver.cold_start import solve_steady_state
+from unitops.column.solver.cold_start import pseudo_transient, solve_steady_state
 from unitops.column.solver.diagnostics import out_of_reach
 from unitops.column.solver.flow_specs import top_rate
 from unitops.column.solver.newton import newton
 from unitops.column.solver.reacted_feeds import with_reacted_feeds
+from unitops.column.solver.reactive_start import from_reacted_feeds
 from unitops.column.solver.simplified import calibrated, shortened
 from unitops.column.solver.spec_search.history import SearchHistory
-from unitops.column.solver.spec_search.homotopy import homotopy
 from unitops.numerics.arrays import normalized
 
-_TOP_RATES = (0.9, 0.5, 1.2, 0.2)
+_TOP_RATES = (0.9, 0.3, 0.1)
 """To start from, as multiples of the one that uses up a component of the feeds."""
-_STEPS_PER_START, _STEPS_TO_SPECS, _STEPS_FOR_ANOTHER = 60, 200, 10
-_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP = 0.5, 0.004, 2.0
-"""In the logit of the entrainer in the bottoms."""
+_SHORT = 0.95
+"""An entrainer that runs out before this share of the next component is too short for the first."""
+_STEPS_PER_START, _STEPS_TO_SPECS, _STEPS_FOR_ANOTHER = 60, 150, 10
+_LEAST_STEP = 0.02
+"""Of the way from a surplus of entrainer to none."""
 _DISTINCT = 1e-4
 """In a mole fraction of the bottom product."""
+
+
+class _Start(NamedTuple):
+    """A column under `specs`, as the Murphree stages of `simple` with no reactions, and their solution."""
+
+    specs: tuple[Spec, ...]
+    simple: Cascade
+    at: Evaluation
 
 
 def decants(at: Evaluation, cascade: Cascade) -> bool:
@@ -61,24 +73,18 @@ def decants(at: Evaluation, cascade: Cascade) -> bool:
 def converge_decanter(problem: Problem, budget: Budget) -> tuple[Problem, Evaluation]:
     """The solution, or the error that says how near the column came."""
     cascade, history = problem.cascade, SearchHistory(problem, budget)
-    for surrogate in _surrogates(cascade):
-        with budget.at_most(_STEPS_PER_START * step_cost(cascade)):
-            start = _from_full_column(surrogate, budget)
-        if start is None:
-            continue
-        if history.record(start).meets_specs:
-            return problem, start
+    for start in _starts(cascade, budget):
         with budget.at_most(_STEPS_TO_SPECS * step_cost(cascade)):
-            at = _to_specs(history, start)
-        if at is not None:
+            at = _to_specs(cascade, start, budget)
+        if at is not None and history.record(at).meets_specs:
             return problem, at
-        break
-    if history.best is not None:
-        raise out_of_reach(problem, history.best)
-    raise SolveError(
+        if at is not None:
+            raise out_of_reach(problem, history.record(at))
+    raise NotConverged(
         "no steady state was found in which the condensate is two liquids. The top product takes entrainer "
         "with it, so feed more of that; or cool the decanter, reflux the other liquid, or add stages.",
         "decanter",
+        iterations=budget.iterations,
     )
 
 
@@ -128,52 +134,79 @@ def _entrainer(cascade: Cascade, at: Evaluation) -> int:
     return int(np.argmax(normalized(condensate.reflux[:-1]) - bottom_fractions(at)))
 
 
-def _to_specs(history: SearchHistory, at: Evaluation) -> Evaluation | None:
-    """Along the branch of `at`, by the entrainer in the bottoms, which goes on where the flows turn back."""
-    cascade, budget = history.cascade, history.budget
-    decanter, sought = cascade.specs
-    weights = (1.0,) * len(cascade.fed)
-    trace = PuritySpec(name="", stage=BOTTOM, value=0.5, component=_entrainer(cascade, at), weights=weights)
-
-    def solved(spec: Spec, near: Evaluation) -> Evaluation | None:
-        found = newton(cascade.with_specs(decanter, spec), near, budget, max_iterations=12, max_stalls=2)
-        return history.record(found).at if found is not None and decants(found, cascade) else None
-
-    def miss(at: Evaluation) -> float:
-        return float(sought.measure(at)) - sought.goal
-
-    step, turned = -_FIRST_STEP, False
-    while abs(step) > _LEAST_STEP and not budget.exhausted:
-        if (there := solved(trace.aimed_at(float(trace.measure(at)) + step), at)) is None:
-            step /= 3
-        elif miss(there) * miss(at) <= 0:
-            if (found := solved(sought, min(at, there, key=lambda each: abs(miss(each))))) is not None:
+def _to_specs(cascade: Cascade, start: _Start, budget: Budget) -> Evaluation | None:
+    """The solution of `cascade`; or else the nearest that it came, if any."""
+    specs, simple, at = start
+    if cascade.zones:
+        carried = from_reacted_feeds(cascade.with_specs(*specs), at.state, budget)
+    elif not cascade.is_rated:
+        carried = at
+    else:
+        held = specs
+        if held != cascade.specs:
+            with budget.at_most(_STEPS_TO_SPECS * step_cost(simple)):
+                branch = _branch(simple.with_specs(*cascade.specs), at, budget, rough=True)
+                root = branch.root(first=_entrainer(cascade, at))
+            if root is not None and (found := _newton(cascade, root.state, budget)) is not None:
                 return found
-            step /= 3
-        elif abs(miss(there)) < abs(miss(at)) - sought.TOLERANCE:
-            ahead = step * miss(there) / (miss(at) - miss(there))
-            if abs(ahead) < _LONGEST_STEP and (found := solved(sought, there)) is not None:
-                return found
-            at, step, turned = there, float(np.clip(3 * step, -_LONGEST_STEP, _LONGEST_STEP)), True
-        else:
-            step, turned = -step / (3 if turned else 1), True
-    if isinstance(sought, FlowSpec) and not isinstance(sought, RateSpec):
-        found = solve_steady_state(cascade, at, budget)
-        if found is not None and decants(found, cascade):
-            return found
-    # Where a purity hangs on the last of the water, the entrainer has all but stopped moving.
-    at = (
-        homotopy(cascade, at, budget, on_step=lambda each: decants(each, cascade) and history.record(each))
-        or at
-    )
-    return at if decants(at, cascade) and history.record(at).meets_specs else None
+            held, near = next(branch.nearest())
+            carried = _newton(cascade.with_specs(*held), near.state, budget, rough=True)
+        if held == cascade.specs or carried is None:
+            carried = solve_steady_state(cascade.with_specs(*specs), at.state, budget)
+    if carried is None or not decants(carried, cascade):
+        return None
+    if specs == cascade.specs:
+        return solve_steady_state(cascade, carried, budget) if carried is at else carried
+    branch = _branch(cascade, carried, budget)
+    if (found := branch.root(first=_entrainer(cascade, carried))) is not None:
+        return found
+    budget.extend(_STEPS_PER_START * step_cost(cascade) / 4)
+    exact = (_newton(cascade.with_specs(*held), near, budget) for held, near in branch.nearest())
+    return next((at for at in exact if at is not None), None)
 
 
-def _most_top(plain: Cascade) -> float:
-    """The mol/s of likely top product that use up a component of the feeds."""
+def _branch(cascade: Cascade, at: Evaluation, budget: Budget, *, rough: bool = False) -> Branch:
+    return Branch(cascade, at, budget, is_valid=lambda each: decants(each, cascade), rough=rough)
+
+
+def _newton(
+    cascade: Cascade, guess: State | Evaluation, budget: Budget, *, rough: bool = False
+) -> Evaluation | None:
+    at = newton(cascade, guess, budget, max_iterations=12, max_stalls=2, rough=rough)
+    return at if at is not None and decants(at, cascade) else None
+
+
+def _top_rates(plain: Cascade) -> Array:
+    """For each component, the mol/s of likely top product that would use it up."""
     assert plain.settler is not None
     product = plain.settler.likely_streams[1]
-    return float(np.min(plain.fed[product > 0.01] / product[product > 0.01]))
+    is_taken = product > 0.01
+    is_taken[_likely_entrainer(plain)] = True
+    return np.where(is_taken, plain.fed / product, np.inf)
+
+
+def _likely_entrainer(plain: Cascade) -> int:
+    assert plain.settler is not None
+    return int(np.argmax(plain.settler.likely_streams[0] - normalized(plain.fed)))
+
+
+def _starts(cascade: Cascade, budget: Budget) -> Iterator[_Start]:
+    """Solutions on Murphree stages, under the column's own rate or likely ones, the cheapest ways first."""
+    guesses, cost = [], step_cost(cascade)
+    for surrogate in _surrogates(cascade):
+        simple, guess = _full_column(surrogate)
+        guesses.append((surrogate.specs, simple, guess))
+        if (at := _newton(simple, guess, budget, rough=True)) is not None:
+            yield _Start(surrogate.specs, simple, at)
+    with budget.at_most(2 * _STEPS_PER_START * cost):
+        found = _from_surplus(cascade, budget)
+    if found is not None:
+        yield found
+    for specs, simple, guess in guesses[:2]:
+        with budget.at_most(_STEPS_PER_START * cost):
+            at = pseudo_transient(simple, guess, budget)
+        if at is not None and decants(at, simple):
+            yield _Start(specs, simple, at)
 
 
 def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
@@ -183,20 +216,57 @@ def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
         yield cascade
     if others:
         plain = with_reacted_feeds(cascade)
-        share = _most_top(plain) / (plain.fed.sum() - plain.withdrawn)
-        for multiple in _TOP_RATES:
-            yield cascade.with_specs(decanter, top_rate(cascade, min(multiple * share, 1 - 0.03 / multiple)))
+        rates = _top_rates(plain)
+        is_short = rates[_likely_entrainer(plain)] < _SHORT * np.sort(rates)[1]
+        for multiple in _TOP_RATES[int(is_short and len(rates) > 2) :]:
+            share = multiple * rates.min() / (plain.fed.sum() - plain.withdrawn)
+            yield cascade.with_specs(decanter, top_rate(cascade, min(share, 1 - 0.03 / multiple)))
     if not (is_by_rate or cascade.separations):
         yield cascade
 
 
-def _from_full_column(cascade: Cascade, budget: Budget) -> Evaluation | None:
-    """From liquids that are the likely reflux with the feeds above them, by way of Murphree stages."""
+def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
+    """By way of a column with plenty of entrainer, whose share in the bottoms is held as the surplus goes."""
+    if len(cascade.fed) < 3 or not cascade.has_reboiler or cascade.zones:
+        return None
+    entrainer, rates, decanter = _likely_entrainer(cascade), _top_rates(cascade), cascade.specs[0]
+    top = min(0.6 * np.delete(rates, entrainer).min(), 0.5 * cascade.fed.sum())
+    own, pure = cascade.fed[entrainer], np.eye(len(rates))[entrainer]
+    most = max(4 * top * own / rates[entrainer], 0.1 * cascade.fed.sum(), 2 * own)
+    T, P = np.array(cascade.feed_T.max()), np.array(cascade.pressure)
+    make_up = np.append(pure, cascade.system.liquid.enthalpy(T, P, pure))
+
+    def with_surplus(column: Cascade, left: float) -> Cascade:
+        feeds = cascade.feeds.copy()
+        feeds[0, LIQUID] += own * ((most / own) ** left - 1) * make_up
+        return replace(column, feeds=feeds)
+
+    rich = with_surplus(cascade, 1.0)
+    simple, guess = _full_column(rich.with_specs(decanter, top_rate(rich, top / rich.fed.sum())))
+    if (at := _newton(simple, guess, budget, rough=True)) is None:
+        return None
+    share = RecoverySpec(name="", stage=BOTTOM, value=0.5, component=entrainer)
+    simple = simple.with_specs(decanter, share.aimed_at(float(share.measure(at))))
+    path, step = [(1.0, at)], 0.2
+    while path[-1][0] > 0:
+        (before, earlier), (left, at) = path[max(len(path) - 2, 0)], path[-1]
+        step = min(step, left)
+        guess = blended(earlier.state, at.state, 1 + step / (before - left or np.inf))
+        if (there := _newton(with_surplus(simple, left - step), guess, budget, rough=True)) is not None:
+            path.append((left - step, there))
+        elif step < _LEAST_STEP:
+            return None
+        step *= 0.3 if there is None else 1.5
+    return _Start(simple.specs, with_surplus(simple, 0.0), path[-1][1])
+
+
+def _full_column(cascade: Cascade) -> tuple[Cascade, State]:
+    """The column as Murphree stages, with liquids that are the likely reflux and the feeds above them."""
     settler = cascade.settler
     assert settler is not None
     plain = with_reacted_feeds(cascade)
     rate = next((spec for spec in plain.specs if isinstance(spec, RateSpec)), None)
-    top = _most_top(plain)
+    top = float(_top_rates(plain).min())
     if not plain.has_reboiler:
         top = min(top, plain.feeds[:, VAPOR, :-1].sum() / (1 + settler.likely_ratio) or top)
     if rate is not None:
@@ -208,11 +278,5 @@ def _from_full_column(cascade: Cascade, budget: Budget) -> Evaluation | None:
     liquid[0] += top * product
     decanter = DecanterSpec(likely_ratio=ratio)
     sweeps = calibrated(plain.with_specs(decanter, *plain.specs[1:]), x=normalized(liquid))
-    guess = sweeps.state()
-    if cascade.is_rated or cascade.zones:
-        simple = solve_steady_state(shortened(sweeps, 1.0)[1].cascade, guess, budget)
-        if simple is None or not decants(simple, cascade):
-            return None
-        guess = simple.state
-    at = solve_steady_state(cascade, guess, budget)
-    return at if at is not None and decants(at, cascade) else None
+    simple = shortened(sweeps, 1.0)[1].cascade if cascade.is_rated else plain
+    return simple.with_specs(*plain.specs), sweeps.state()

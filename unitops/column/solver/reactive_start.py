@@ -143,3 +143,7 @@ def _slowed(cascade: Cascade, numbers: dict[int, Array], limit: float) -> Cascad
         zone = replace(model.zone, slowed=np.where(is_fast, limit / np.maximum(each, 1e-300), 1.0))
         groups[index] = StageGroup(where, model.with_zone(zone))
     return replace(cascade, groups=tuple(groups)) if is_slowed and limit < _LAST_DAMKOEHLER else cascade
+
+
+def from_reacted_feeds(cascade: Cascade, state: State, budget: Budget) -> Evaluation | None:
+    return solve_steady_state(cascade, state, budget)
