@@ -18,7 +18,10 @@ _UNSTABLE = -1e-10
 """A tangent-plane distance below this is no round-off."""
 _NEARBY, _ALL_BUT_EQUAL = 0.1, 1e-6
 """A state nearer than the first starts from the other's liquids, and than the second is not tested again."""
-_REMEMBERED = 6
+_REMEMBERED, _OF_A_SIZE, _SIZES = 6, 4, 24
+"""Batches kept whole; and by state, so many of each of so many sizes."""
+_MOST_STEPS, _MOST_OUTSIDE = 50, 3
+"""Liquids from a state nearby are given up once they have failed this often to hold the mixture between them."""
 _TRIVIAL = 0.01
 """A trial liquid with mole fractions this near to those tested is that liquid itself."""
 _LEAST_SLOPES = 40.0, 200.0, 5.0
@@ -90,6 +93,13 @@ def _margin_slopes(z: Array, trials: Array, distances: Array) -> Array:
     return np.column_stack([slopes, np.maximum(20 * most, by_T), np.maximum(most, by_P)])
 
 
+class _Guess(NamedTuple):
+    ln_k: Array
+    share: Array
+    patience: NDArray[np.int_] | int
+    """The steps for which each mixture may lie outside its two liquids."""
+
+
 class _Known(NamedTuple):
     """Settled states, one in each row. A state is z, ln T and ln P."""
 
@@ -114,7 +124,7 @@ class TwoLiquids(Phase):
         self.single, self._miscibility = liquid, miscibility
         self.has_activity_model = liquid.has_activity_model
         self._batches: tuple[tuple[Array, Liquids], ...] = ()
-        self._known: tuple[_Known, ...] = ()
+        self._known: dict[int, tuple[_Known, ...]] = {}
         """The last few batches, whole and by state. They only shorten the way to the answer."""
 
     def split(self, T: Array, P: Array, z: Array) -> Liquids:
@@ -130,10 +140,12 @@ class TwoLiquids(Phase):
             ln_k[...] = np.log(first.enrichment[..., 1, :] / first.enrichment[..., 0, :])
             share[...] = first.shares[..., 1]
             if (two := share > 0).any():
-                ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], ln_k[two], share[two])
+                guess = _Guess(ln_k[two], share[two], _MOST_STEPS)
+                ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], guess)
         else:
             known = self._solved(T.ravel(), P.ravel(), states.reshape(-1, n + 2))
-            self._known = (*self._known[1 - _REMEMBERED :], known)
+            others = dict(list(self._known.items())[-_SIZES:])
+            self._known = others | {z.size // n: (known, *others.pop(z.size // n, ()))[:_OF_A_SIZE]}
             ln_k, share = known.ln_k.reshape(z.shape), known.share.reshape(shape)
         liquids = Liquids.of(z, share, ln_k)
         self._batches = (*self._batches[1 - _REMEMBERED :], (states, liquids))
@@ -155,14 +167,14 @@ class TwoLiquids(Phase):
                     ln_phi = self.single.ln_phi(_twice(T[fresh]), _twice(P[fresh]), x)
                     ln_k[fresh], share[fresh], two[fresh] = ln_phi[:, 0] - ln_phi[:, 1], 0.3, True
             if two.any():
-                ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], ln_k[two], share[two])
+                guess = _Guess(ln_k[two], share[two], np.where(from_near[two], _MOST_OUTSIDE, _MOST_STEPS))
+                ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], guess)
             from_near, doubtful = np.zeros_like(from_near), from_near & (share == 0)
         return _Known(states, ln_k, share, stable_at, slopes)
 
     def _nearest(self, states: Array) -> _Known:
         """A copy of what is known, for each row from the batch in which that row was nearest."""
-        alike = [known for known in reversed(self._known) if known.states.shape == states.shape]
-        if not alike:
+        if not (alike := self._known.get(len(states))):
             unknown = np.full(states.shape, np.nan)
             return _Known(unknown, np.zeros_like(states[:, 2:]), np.zeros(len(states)), unknown, unknown + 0)
         parts = [np.array(part) for part in zip(*alike, strict=True)]
@@ -222,21 +234,22 @@ def _share(z: Array, K: Array, share: Array) -> Array:
     return share
 
 
-def _settled(liquid: Phase, T: Array, P: Array, z: Array, ln_k: Array, share: Array) -> tuple[Array, Array]:
+def _settled(liquid: Phase, T: Array, P: Array, z: Array, guess: _Guess) -> tuple[Array, Array]:
     """ln K and the second liquid's share at the least Gibbs energy. Both are zero if one liquid is left."""
-    T, P = _twice(T), _twice(P)
+    T, P, (ln_k, share, patience) = _twice(T), _twice(P), guess
     last, lowest, step = ln_k, np.full(len(z), np.inf), np.zeros(z.shape)
-    for _ in range(50):
+    for _ in range(_MOST_STEPS):
         ln_k = np.clip(ln_k, -_LARGEST_LN_K, _LARGEST_LN_K)
         share = _share(z, np.exp(ln_k), share)
         liquids = Liquids.of(z, share, ln_k)
         each = liquid.derivatives(T, P, liquids.fractions)
         error = ln_k - np.clip(each.ln_phi[:, 0] - each.ln_phi[:, 1], -_LARGEST_LN_K, _LARGEST_LN_K)
-        size, is_one = abs(error).max(axis=-1), abs(ln_k).max(axis=-1) < 1e-4
+        patience = patience - ((share == 0) | (share == 1))
+        size, is_one = abs(error).max(axis=-1), (abs(ln_k).max(axis=-1) < 1e-4) | (patience <= 0)
         if not (unsettled := (size > _TOLERANCE) & ~is_one).any():
             break
         energy = dot(liquids.shares, dot(liquids.fractions, np.log(liquids.fractions + 1e-300) + each.ln_phi))
-        rose = energy > lowest + 1e-11
+        rose = (energy > lowest + 1e-11) & ~is_one
         try:
             newton = _newton_step(z, liquids, each.dlnphi_dn, error, is_far=unsettled & (size > 1e-6))
         except np.linalg.LinAlgError:
