@@ -27,6 +27,8 @@ class ReactionZone:
     """On every rate."""
     slowed: Array | None = None
     """On the way to a solution: what multiplies each rate, or the mol/s for a unit of driving force."""
+    fixed: Array | None = None
+    """On the way to a solution: the `amounts` of other stages, which these stand in for."""
 
     @cached_property
     def is_catalysed(self) -> NDArray[np.bool_]:
@@ -52,7 +54,7 @@ class ReactionZone:
         amounts = self.factor * np.where(
             self.is_catalysed, (self.catalyst or 0.0) * size[..., None], np.asarray(held)[..., None]
         )
-        amounts = np.where(self.reactions.at_equilibrium, 1.0, amounts)
+        amounts = np.where(self.reactions.at_equilibrium, 1.0, amounts if self.fixed is None else self.fixed)
         return amounts if self.slowed is None else amounts * self.slowed
 
 

@@ -13,12 +13,14 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import Cascade, StageGroup
+from unitops.column.model.equilibrium_stage import MurphreeStages
 from unitops.column.model.problem import Problem
+from unitops.column.model.rate_stage import RateStages
 from unitops.column.model.reacting_specs import SplitSpec
 from unitops.column.model.reacting_stages import amounts
 from unitops.column.model.residuals import Evaluation, evaluate
 from unitops.column.model.specifications import RateSpec, Spec
-from unitops.column.model.state import LIQUID, State
+from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import (
     cold_start,
@@ -147,3 +149,19 @@ def _slowed(cascade: Cascade, numbers: dict[int, Array], limit: float) -> Cascad
 
 def from_reacted_feeds(cascade: Cascade, state: State, budget: Budget) -> Evaluation | None:
     return solve_steady_state(cascade, state, budget)
+
+
+def as_murphree(cascade: Cascade, sweeps: Sweeps) -> Cascade:
+    """With the Murphree stages of `sweeps` for the rate-based ones, and as much catalyst or liquid."""
+    if not cascade.is_rated:
+        return cascade
+    stages, groups = evaluate(replace(cascade, groups=()), sweeps.state()).stages, []
+    drops = sweeps.P[:, LIQUID] - sweeps.P[:, VAPOR]
+    for where, model in cascade.groups:
+        if isinstance(model, RateStages):
+            if (zone := model.zone) is not None:
+                part = stages.part(where)
+                zone = replace(zone, fixed=amounts(model, zone, part, model.coefficients(part)))
+            model = MurphreeStages(sweeps.efficiency[where], drops[where], as_guess=True).with_zone(zone)
+        groups.append(StageGroup(where, model))
+    return replace(cascade, groups=tuple(groups))
