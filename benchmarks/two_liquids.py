@@ -21,7 +21,7 @@ from reference_flash import flash_seconds, in_flashes
 import flowsheets
 from flowsheets.examples import example_path
 from thermo_adapters import SolveError, Stream, System
-from unitops import Column, DistillationTray, EquilibriumStage, PackedSection
+from unitops import Column, DistillationTray, EquilibriumStage, LiquidReaction, PackedSection
 
 Case = tuple[Column, dict[str, Stream]]
 _ORGANICS = ["1-butanol", "isobutanol", "1-pentanol", "ethyl acetate", "butyl acetate", "toluene", "furfural"]
@@ -33,6 +33,12 @@ _ENTRAINED = [
     ("isopropanol", "cyclohexane"),
     ("isopropanol", "diisopropyl ether"),
     ("1-propanol", "cyclohexane"),
+]
+_ESTERS = [
+    ("water", "acetic acid", "1-butanol", "butyl acetate"),
+    ("water", "acetic acid", "1-pentanol", "pentyl acetate"),
+    ("water", "acetic acid", "1-hexanol", "hexyl acetate"),
+    ("water", "propionic acid", "1-butanol", "butyl propionate"),
 ]
 
 
@@ -144,7 +150,73 @@ def steam_stripped(rng: np.random.Generator) -> Case:
     return column, inlets
 
 
+def esterified(rng: np.random.Generator) -> Case:
+    """An ester that leaves by the bottom, while a decanter takes its water off the top."""
+    names = _ESTERS[rng.integers(len(_ESTERS))]
+    system, given = _system(*names), {"equilibrium_constant": rng.uniform(8, 40)}
+    if rng.random() < 0.7:
+        given["rate"] = {
+            "rate_constant": 10 ** rng.uniform(-1.3, 1),
+            "activation_energy": 6e4,
+            "reference_temperature": 390,
+        }
+    reaction = LiquidReaction(stoichiometry=dict(zip(names, (1, -1, -1, 1), strict=True)), **given)
+    shell = _shell(rng, stages=int(rng.integers(16, 28)), feed=int(rng.integers(3, 8)))
+    upper, lower = shell["sections"]
+    size = "height" if isinstance(lower, PackedSection) else "count"
+    half = {size: getattr(lower, size) / 2 if size == "height" else lower.count // 2}
+    shell["sections"] = [
+        upper,
+        lower.replace(**half, reactions=[reaction], catalyst=100),
+        lower.replace(**half, name=None),
+    ]
+    feed = system.stream(flows=[0, 10, 10 * rng.uniform(0.98, 1.1), 0], P=shell["pressure"], vapor_fraction=0)
+    column = Column(
+        **shell,
+        feeds={"feed": "lower"},
+        reboiler="partial",
+        decanter={"reflux": "light"},
+        subcooling=rng.choice([0.0, rng.uniform(10, 50)]),
+        specs={"boilup_ratio": rng.uniform(1.5, 5)},
+    )
+    return column, {"feed": feed}
+
+
+def pumped_around(rng: np.random.Generator) -> Case:
+    """A fractionator with one or two pumparounds, by moles, mass or volume."""
+    system = _system("pentane", "hexane", "octane", "decane", "dodecane", model="PR")
+    z, shell = (
+        rng.dirichlet([5] * 5),
+        _shell(rng, stages=(stages := int(rng.integers(12, 25))), feed=stages // 3),
+    )
+    upper, lower = shell["sections"]
+    shell["sections"] = [upper, upper.replace(name="cooled"), upper.replace(name="wash"), lower]
+    feed = system.stream(flows=40 * z, P=shell["pressure"], vapor_fraction=rng.uniform(0, 0.6))
+    top, loops = 40 * z[: rng.integers(2, 4)].sum() * rng.uniform(0.8, 1.1), {}
+    for draw, return_to in [("wash", "cooled"), ("cooled", "top")][: rng.integers(1, 3)]:
+        rate = top * rng.uniform(0.3, 2)
+        written = (rate, f"{0.1 * rate} kg/s", f"{0.55 * rate} m3/h")[rng.integers(3)]
+        cooling = (
+            {"T": rng.uniform(300, 330)} if rng.random() < 0.5 else {"duty": -rate * rng.uniform(2e3, 8e3)}
+        )
+        loops[draw] = {"draw": draw, "return_to": return_to, "rate": written, **cooling}
+    specs = {"reflux_ratio": rng.uniform(0.8, 3), "top_rate": top}
+    column = Column(**shell, feeds={"feed": "lower"}, reboiler="partial", pumparounds=loops, specs=specs)
+    return column, {"feed": feed}
+
+
+def dehydrated(rng: np.random.Generator) -> Case:
+    """An alcohol near its azeotrope, with entrainer to spare, whose column is run on its boil-up."""
+    system, water = _system("water", *_ENTRAINED[rng.integers(len(_ENTRAINED))]), rng.uniform(0.08, 0.2)
+    column, inlets = _decanter(
+        rng, system, [water, 1 - water, 0], organic=True, stages=int(rng.integers(18, 36))
+    )
+    inlets["makeup"] = inlets["makeup"].scaled(rng.uniform(2, 4))
+    return column.replace(specs={"boilup_ratio": rng.uniform(0.8, 3)}), inlets
+
+
 KINDS = (binary, entrained, undecanted, entrained, steam_stripped, binary, entrained)
+KINDS += (esterified, pumped_around, dehydrated)
 
 
 def faults(result: Any) -> list[str]:

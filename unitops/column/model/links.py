@@ -15,7 +15,7 @@ from thermo_adapters.phases.base import Phase
 from thermo_adapters.units_of_measure.quantities import classify
 from unitops.column.model.places import Place, PlaceField
 from unitops.description import Description, Duty, Measured, Temperature
-from unitops.field_types import Float
+from unitops.field_types import Takes
 from unitops.numerics.arrays import normalized
 
 _RATE_UNITS = "mol/s", "kg/s", "m^3/s"
@@ -49,7 +49,7 @@ class Pumparound(Description):
 
     draw: PlaceField
     return_to: PlaceField
-    rate: Annotated[Float, Measured("mol/s", above=0)]
+    rate: Annotated[Takes[float | str, Any], _AnyRate("mol/s")]
     T: Temperature | None = None
     duty: Duty | None = None
 
@@ -67,7 +67,7 @@ class Pumparound(Description):
         return {"draw": self.draw, "return_to": self.return_to}
 
     def scaled(self, multiple: float) -> Self:
-        """With its rate and any duty multiplied."""
+        """With its rate and any duty times `multiple`."""
         amount, unit = classify(self.rate, *_RATE_UNITS)
         return self.replace(rate=f"{multiple * amount!r} {unit}", duty=self.duty and multiple * self.duty)
 

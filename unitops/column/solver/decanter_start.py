@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +23,6 @@ from unitops.column.model.specifications import (
     DecanterSpec,
     RateSpec,
     RecoverySpec,
-    Spec,
 )
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.branch import Branch, blended
@@ -34,8 +32,8 @@ from unitops.column.solver.diagnostics import out_of_reach
 from unitops.column.solver.flow_specs import top_rate
 from unitops.column.solver.newton import newton
 from unitops.column.solver.reacted_feeds import with_reacted_feeds
-from unitops.column.solver.reactive_start import from_reacted_feeds
-from unitops.column.solver.simplified import calibrated, shortened
+from unitops.column.solver.reactive_start import as_murphree
+from unitops.column.solver.simplified import calibrated
 from unitops.column.solver.spec_search.history import SearchHistory
 from unitops.numerics.arrays import normalized
 
@@ -50,12 +48,8 @@ _DISTINCT = 1e-4
 """In a mole fraction of the bottom product."""
 
 
-class _Start(NamedTuple):
-    """A column under `specs`, as the Murphree stages of `simple` with no reactions, and their solution."""
-
-    specs: tuple[Spec, ...]
-    simple: Cascade
-    at: Evaluation
+_Start = tuple[Cascade, Evaluation]
+"""The column as Murphree stages, perhaps under other specifications, and a rough solution of that."""
 
 
 def decants(at: Evaluation, cascade: Cascade) -> bool:
@@ -136,10 +130,8 @@ def _entrainer(cascade: Cascade, at: Evaluation) -> int:
 
 def _to_specs(cascade: Cascade, start: _Start, budget: Budget) -> Evaluation | None:
     """The solution of `cascade`; or else the nearest that it came, if any."""
-    specs, simple, at = start
-    if cascade.zones:
-        carried = from_reacted_feeds(cascade.with_specs(*specs), at.state, budget)
-    elif not cascade.is_rated:
+    (simple, at), specs = start, start[0].specs
+    if not cascade.is_rated:
         carried = at
     else:
         held = specs
@@ -194,19 +186,19 @@ def _starts(cascade: Cascade, budget: Budget) -> Iterator[_Start]:
     """Solutions on Murphree stages, under the column's own rate or likely ones, the cheapest ways first."""
     guesses, cost = [], step_cost(cascade)
     for surrogate in _surrogates(cascade):
-        simple, guess = _full_column(surrogate)
-        guesses.append((surrogate.specs, simple, guess))
+        simple, guess = _full_column(surrogate, budget)
+        guesses.append((simple, guess))
         if (at := _newton(simple, guess, budget, rough=True)) is not None:
-            yield _Start(surrogate.specs, simple, at)
+            yield simple, at
     with budget.at_most(2 * _STEPS_PER_START * cost):
         found = _from_surplus(cascade, budget)
     if found is not None:
         yield found
-    for specs, simple, guess in guesses[:2]:
+    for simple, guess in guesses[:2]:
         with budget.at_most(_STEPS_PER_START * cost):
             at = pseudo_transient(simple, guess, budget)
         if at is not None and decants(at, simple):
-            yield _Start(specs, simple, at)
+            yield simple, at
 
 
 def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
@@ -242,7 +234,7 @@ def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
         return replace(column, feeds=feeds)
 
     rich = with_surplus(cascade, 1.0)
-    simple, guess = _full_column(rich.with_specs(decanter, top_rate(rich, top / rich.fed.sum())))
+    simple, guess = _full_column(rich.with_specs(decanter, top_rate(rich, top / rich.fed.sum())), budget)
     if (at := _newton(simple, guess, budget, rough=True)) is None:
         return None
     share = RecoverySpec(name="", stage=BOTTOM, value=0.5, component=entrainer)
@@ -257,10 +249,10 @@ def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
         elif step < _LEAST_STEP:
             return None
         step *= 0.3 if there is None else 1.5
-    return _Start(simple.specs, with_surplus(simple, 0.0), path[-1][1])
+    return with_surplus(simple, 0.0), path[-1][1]
 
 
-def _full_column(cascade: Cascade) -> tuple[Cascade, State]:
+def _full_column(cascade: Cascade, budget: Budget) -> tuple[Cascade, State]:
     """The column as Murphree stages, with liquids that are the likely reflux and the feeds above them."""
     settler = cascade.settler
     assert settler is not None
@@ -278,5 +270,7 @@ def _full_column(cascade: Cascade) -> tuple[Cascade, State]:
     liquid[0] += top * product
     decanter = DecanterSpec(likely_ratio=ratio)
     sweeps = calibrated(plain.with_specs(decanter, *plain.specs[1:]), x=normalized(liquid))
-    simple = shortened(sweeps, 1.0)[1].cascade if cascade.is_rated else plain
-    return simple.with_specs(*plain.specs), sweeps.state()
+    guess = sweeps.state()
+    if cascade.zones and (at := _newton(as_murphree(plain, sweeps), guess, budget, rough=True)) is not None:
+        guess = at.state
+    return as_murphree(cascade, sweeps), guess

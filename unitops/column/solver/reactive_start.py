@@ -12,6 +12,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.errors import NotConverged
+from thermo_adapters.two_liquid_system import is_gap_doubted, may_split
 from unitops.column.model.cascade import Cascade, StageGroup
 from unitops.column.model.equilibrium_stage import MurphreeStages
 from unitops.column.model.problem import Problem
@@ -75,24 +77,53 @@ def solved_afresh(problem: Problem, cascade: Cascade, budget: Budget) -> Evaluat
 
 
 def _solved(problem: Problem, cascade: Cascade, sweeps: Sweeps, budget: Budget) -> Evaluation | None:
-    """By Newton's method, by the column's dynamics, or by speeding the reactions up from almost nothing."""
+    """By Newton's method, by the column's dynamics, or by speeding the reactions up from almost nothing.
+
+    Rate-based stages cost several times as much, so Murphree stages go first in their place.
+    """
     own, wanted = {(spec.name, spec.value): spec for spec in cascade.specs}, sweeps.cascade.specs
-    given = cascade.with_specs(
-        *(own.get((spec.name, spec.value), _as_split(cascade, spec)) for spec in wanted)
+    split = tuple(_as_split(cascade, spec) for spec in wanted)
+    given = tuple(own.get((each.name, each.value), other) for each, other in zip(wanted, split, strict=True))
+    guess, simple, steps = sweeps.state(), as_murphree(cascade, sweeps), transient_steps(cascade)
+    at = newton(
+        simple.with_specs(*given), guess, budget, max_iterations=25, max_stalls=4, rough=cascade.is_rated
     )
-    split = cascade.with_specs(*(_as_split(cascade, spec) for spec in wanted))
-    guess = sweeps.state()
-    if (at := newton(given, guess, budget, max_iterations=25, max_stalls=4)) is not None:
+    if at is None:
+        with budget.at_most(steps * step_cost(simple) / 2):
+            at = pseudo_transient(simple.with_specs(*split), guess, budget)
+        at = at or _from_slow(problem, simple.with_specs(*split), budget)
+        exact = at and newton(simple.with_specs(*given), at, budget, max_iterations=8, max_stalls=1)
+        at, given = (exact, given) if exact else (at, split)
+    if not cascade.is_rated:
         return at
-    with budget.at_most(transient_steps(cascade) * step_cost(cascade)):
-        if (at := pseudo_transient(split, guess, budget)) is not None:
-            return at
-    slow = swept_guess(with_reacted_feeds(split, _LITTLE_CONVERSION), budget)
-    if (start := cold_start(problem, slow, budget)) is not None and (
-        at := _speeded_up(split, start.state, budget)
-    ):
-        return at
-    return None
+    if at is not None:
+        guess = at.state
+        if found := newton(cascade.with_specs(*given), guess, budget, max_iterations=12, max_stalls=2):
+            return found
+        _check_one_liquid(problem, at)
+    with budget.at_most(steps * step_cost(cascade)):
+        at = pseudo_transient(cascade.with_specs(*split), guess, budget)
+    return at or _from_slow(problem, cascade.with_specs(*split), budget)
+
+
+def _check_one_liquid(problem: Problem, at: Evaluation) -> None:
+    """Leave for the solve with two liquids at once, as films inside a spinodal seldom converge with one."""
+    plan, system, stages = problem.plan, problem.cascade.system, at.stages
+    if plan.two_liquids or not plan.can_split or not may_split(system, [s.T for s in plan.stated]):
+        return
+    T, P = stages.T[:, LIQUID], stages.P_interface
+    splits = np.asarray(system.liquid_splits(T, P, stages.fractions[:, LIQUID]))
+    if splits.any() and not is_gap_doubted(system, float(np.median(T[splits])), float(P[0])):
+        raise NotConverged(
+            "no steady state was found, and the liquid splits in two. Try two_liquids = false, or "
+            "equilibrium stages."
+        )
+
+
+def _from_slow(problem: Problem, cascade: Cascade, budget: Budget) -> Evaluation | None:
+    slow = swept_guess(with_reacted_feeds(cascade, _LITTLE_CONVERSION), budget)
+    start = cold_start(problem, slow, budget)
+    return start and _speeded_up(cascade, start.state, budget)
 
 
 def _as_split(cascade: Cascade, spec: Spec) -> Spec:
@@ -145,10 +176,6 @@ def _slowed(cascade: Cascade, numbers: dict[int, Array], limit: float) -> Cascad
         zone = replace(model.zone, slowed=np.where(is_fast, limit / np.maximum(each, 1e-300), 1.0))
         groups[index] = StageGroup(where, model.with_zone(zone))
     return replace(cascade, groups=tuple(groups)) if is_slowed and limit < _LAST_DAMKOEHLER else cascade
-
-
-def from_reacted_feeds(cascade: Cascade, state: State, budget: Budget) -> Evaluation | None:
-    return solve_steady_state(cascade, state, budget)
 
 
 def as_murphree(cascade: Cascade, sweeps: Sweeps) -> Cascade:
