@@ -23,10 +23,14 @@ from unitops.column.solver.budget import Budget
 from unitops.column.solver.flow_specs import boilup_spec
 from unitops.column.solver.newton import newton
 
-_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP = 0.2, 0.004, 0.9
+_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP = 0.2, 0.004, 2.0
 """In a logarithm or a logit."""
 _TRACE = 4.0
 """Beyond a logit of this size, a trace's steps are counted relative to it."""
+_NOISE = -17.0
+"""The logit below which a component that reacts is not solved to its own size."""
+_EASY = 2
+"""Newton steps. After a point that took no more, the step may grow."""
 _PATIENCE = 7
 """Points beyond the nearest one, after which an end is left."""
 _LEAST_PRODUCT, _MOST_BOILUP = 1e-4, 300.0
@@ -67,8 +71,9 @@ class Branch:
             PuritySpec(name="", stage=BOTTOM, value=0.5, component=k, weights=weights)
             for k in range(len(weights))
         ]
+        self._reacts = np.isin(np.arange(-1, len(weights)), cascade.reactants)
         self._path = [self._point(start)]
-        self._steps = {0: _FIRST_STEP, -1: _FIRST_STEP}
+        self._steps = dict.fromkeys((0, -1), 2.5 * _FIRST_STEP)
         """The next step at each end of the path that is still open."""
         self._closed: set[int] = set()
         """The `id` of each point that nothing more is to be put behind."""
@@ -117,10 +122,10 @@ class Branch:
         )
         return self._point(at) if at is not None and self._is_valid(at) else None
 
-    @staticmethod
-    def _moves(one: _Point, other: _Point) -> Array:
+    def _moves(self, one: _Point, other: _Point) -> Array:
         size = np.minimum(np.abs(one.figures), np.abs(other.figures))
-        return np.asarray(np.abs(other.figures - one.figures) / np.maximum(size / _TRACE, 1.0))
+        moves = np.abs(other.figures - one.figures) / np.maximum(size / _TRACE, 1.0)
+        return np.where(self._reacts & (np.minimum(one.figures, other.figures) < _NOISE), 0.0, moves)
 
     def _parameter(self, one: _Point, other: _Point) -> int:
         return int(self._moves(one, other).argmax())
@@ -167,15 +172,15 @@ class Branch:
         end = min(self._steps, key=lambda each: abs(path[each].residual))
         inner, outer = (path[-2], path[-1]) if end else (path[1], path[0])
         last = float(self._moves(inner, outer).max())
-        step = min(self._steps[end] * 2, _LONGEST_STEP, 3 * last)
+        step, before = min(self._steps[end], _LONGEST_STEP, 3 * last), self._budget.iterations
         gain = (inner.residual - outer.residual) / outer.residual
         if gain * step > last and (found := self._root_from(inner, outer)) is not None:
             return found
         if (there := self._along(inner, outer, 1 + step / (last + 1e-12))) is None:
-            self._steps[end] = step / 8
+            self._steps[end] = step / 4
         else:
             path.insert(len(path) if end else 0, there)
-            self._steps[end] = step
+            self._steps[end] = step * (2.5 if self._budget.iterations - before <= _EASY else 1.0)
         beyond = len(path) - 1 - self._best if end else self._best
         if self._steps[end] < _LEAST_STEP or beyond > _PATIENCE or self._is_extreme(path[end].at):
             del self._steps[end]

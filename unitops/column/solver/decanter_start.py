@@ -29,7 +29,7 @@ from unitops.column.solver.branch import Branch, blended
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import pseudo_transient, solve_steady_state
 from unitops.column.solver.diagnostics import out_of_reach
-from unitops.column.solver.flow_specs import top_rate
+from unitops.column.solver.flow_specs import boilup_spec, top_rate
 from unitops.column.solver.newton import newton
 from unitops.column.solver.reacted_feeds import with_reacted_feeds
 from unitops.column.solver.reactive_start import as_murphree
@@ -42,6 +42,8 @@ _TOP_RATES = (0.9, 0.3, 0.1)
 _SHORT = 0.95
 """An entrainer that runs out before this share of the next component is too short for the first."""
 _STEPS_PER_START, _STEPS_TO_SPECS, _STEPS_FOR_ANOTHER = 60, 150, 10
+_AMPLE_BOILUP = 1.0
+"""The logarithm of a reactive column's boil-up ratio over that of its start, in which less has reacted."""
 _LEAST_STEP = 0.02
 """Of the way from a surplus of entrainer to none."""
 _DISTINCT = 1e-4
@@ -130,31 +132,58 @@ def _entrainer(cascade: Cascade, at: Evaluation) -> int:
 
 def _to_specs(cascade: Cascade, start: _Start, budget: Budget) -> Evaluation | None:
     """The solution of `cascade`; or else the nearest that it came, if any."""
-    (simple, at), specs = start, start[0].specs
-    if not cascade.is_rated:
-        carried = at
-    else:
-        held = specs
-        if held != cascade.specs:
+    simple, at = _boiled_up(cascade, start, budget) if cascade.zones else start
+    if cascade.is_rated:
+        specs = simple.specs
+        if specs != cascade.specs:
             with budget.at_most(_STEPS_TO_SPECS * step_cost(simple)):
                 branch = _branch(simple.with_specs(*cascade.specs), at, budget, rough=True)
                 root = branch.root(first=_entrainer(cascade, at))
             if root is not None and (found := _newton(cascade, root.state, budget)) is not None:
                 return found
             held, near = next(branch.nearest())
-            carried = _newton(cascade.with_specs(*held), near.state, budget, rough=True)
-        if held == cascade.specs or carried is None:
-            carried = solve_steady_state(cascade.with_specs(*specs), at.state, budget)
-    if carried is None or not decants(carried, cascade):
-        return None
-    if specs == cascade.specs:
-        return solve_steady_state(cascade, carried, budget) if carried is at else carried
-    branch = _branch(cascade, carried, budget)
-    if (found := branch.root(first=_entrainer(cascade, carried))) is not None:
+            if (found := _newton(cascade.with_specs(*held), near.state, budget, rough=True)) is not None:
+                return _along_branch(cascade, found, budget)
+        found = solve_steady_state(cascade.with_specs(*specs), at.state, budget)
+        if found is None or not decants(found, cascade):
+            return None
+        return found if specs == cascade.specs else _along_branch(cascade, found, budget)
+    return (
+        _newton(cascade, at, budget) if simple.specs == cascade.specs else _along_branch(cascade, at, budget)
+    )
+
+
+def _boiled_up(cascade: Cascade, start: _Start, budget: Budget) -> _Start:
+    """A reactive column at its own boil-up or an ample one. On the way there fronts cross the whole of it."""
+    simple, at = start
+    if simple.specs == cascade.specs:
+        return start
+    boilup = boilup_spec(at.state.ratios[BOTTOM] + _AMPLE_BOILUP)
+    simple = simple.with_specs(cascade.specs[0], cascade.specs[-1] if _is_by_heat(cascade) else boilup)
+    there = _by_dynamics(simple, at, budget)
+    return start if there is None else (simple, there)
+
+
+def _is_by_heat(cascade: Cascade) -> bool:
+    return not (cascade.separations or any(isinstance(spec, RateSpec) for spec in cascade.specs))
+
+
+def _along_branch(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | None:
+    branch = _branch(cascade, at, budget)
+    if (found := branch.root(first=_entrainer(cascade, at))) is not None:
         return found
-    budget.extend(_STEPS_PER_START * step_cost(cascade) / 4)
+    budget.extend(_STEPS_PER_START * step_cost(cascade))
+    if _is_by_heat(cascade) and (found := _by_dynamics(cascade, next(branch.nearest())[1], budget)):
+        return _newton(cascade, found, budget)
+    budget.extend(_STEPS_FOR_ANOTHER * step_cost(cascade))
     exact = (_newton(cascade.with_specs(*held), near, budget) for held, near in branch.nearest())
     return next((at for at in exact if at is not None), None)
+
+
+def _by_dynamics(cascade: Cascade, guess: State | Evaluation, budget: Budget) -> Evaluation | None:
+    with budget.at_most(_STEPS_PER_START * step_cost(cascade)):
+        at = pseudo_transient(cascade, guess, budget)
+    return at if at is not None and decants(at, cascade) else None
 
 
 def _branch(cascade: Cascade, at: Evaluation, budget: Budget, *, rough: bool = False) -> Branch:
@@ -195,9 +224,7 @@ def _starts(cascade: Cascade, budget: Budget) -> Iterator[_Start]:
     if found is not None:
         yield found
     for simple, guess in guesses[:2]:
-        with budget.at_most(_STEPS_PER_START * cost):
-            at = pseudo_transient(simple, guess, budget)
-        if at is not None and decants(at, simple):
+        if (at := _by_dynamics(simple, guess, budget)) is not None:
             yield simple, at
 
 
@@ -213,7 +240,7 @@ def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
         for multiple in _TOP_RATES[int(is_short and len(rates) > 2) :]:
             share = multiple * rates.min() / (plain.fed.sum() - plain.withdrawn)
             yield cascade.with_specs(decanter, top_rate(cascade, min(share, 1 - 0.03 / multiple)))
-    if not (is_by_rate or cascade.separations):
+    if not is_by_rate and _is_by_heat(cascade):
         yield cascade
 
 
