@@ -23,6 +23,7 @@ from unitops.column.model.specifications import (
     DecanterSpec,
     RateSpec,
     RecoverySpec,
+    Spec,
 )
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.branch import Branch, blended
@@ -156,7 +157,7 @@ def _to_specs(cascade: Cascade, start: _Start, budget: Budget) -> Evaluation | N
 def _boiled_up(cascade: Cascade, start: _Start, budget: Budget) -> _Start:
     """A reactive column at its own boil-up or an ample one. On the way there fronts cross the whole of it."""
     simple, at = start
-    if simple.specs == cascade.specs:
+    if simple.specs == cascade.specs or _is_by_heat(simple):
         return start
     boilup = boilup_spec(at.state.ratios[BOTTOM] + _AMPLE_BOILUP)
     simple = simple.with_specs(cascade.specs[0], cascade.specs[-1] if _is_by_heat(cascade) else boilup)
@@ -217,7 +218,10 @@ def _starts(cascade: Cascade, budget: Budget) -> Iterator[_Start]:
     for surrogate in _surrogates(cascade):
         simple, guess = _full_column(surrogate, budget)
         guesses.append((simple, guess))
-        if (at := _newton(simple, guess, budget, rough=True)) is not None:
+        at = _newton(simple, guess, budget, rough=True)
+        if at is None and cascade.zones and _is_by_heat(simple):
+            at = _by_dynamics(*guesses.pop(), budget)
+        if at is not None:
             yield simple, at
     with budget.at_most(2 * _STEPS_PER_START * cost):
         found = _from_surplus(cascade, budget)
@@ -231,6 +235,8 @@ def _starts(cascade: Cascade, budget: Budget) -> Iterator[_Start]:
 def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
     """The column under likely top rates. Its own rate comes before those, and its own duty after."""
     decanter, *others = cascade.specs
+    if cascade.zones and others:
+        yield cascade if _is_by_heat(cascade) else cascade.with_specs(decanter, _ample_boilup(cascade))
     if is_by_rate := all(isinstance(spec, RateSpec) for spec in others):
         yield cascade
     if others:
@@ -240,8 +246,18 @@ def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
         for multiple in _TOP_RATES[int(is_short and len(rates) > 2) :]:
             share = multiple * rates.min() / (plain.fed.sum() - plain.withdrawn)
             yield cascade.with_specs(decanter, top_rate(cascade, min(share, 1 - 0.03 / multiple)))
-    if not is_by_rate and _is_by_heat(cascade):
+    if not (is_by_rate or cascade.zones) and _is_by_heat(cascade):
         yield cascade
+
+
+def _ample_boilup(cascade: Cascade) -> Spec:
+    """Enough to carry over all of the likely top product."""
+    plain = with_reacted_feeds(cascade)
+    assert plain.settler is not None
+    top = min(_top_rates(plain).min(), 0.9 * plain.fed.sum())
+    return boilup_spec(
+        np.log(top * (1 + plain.settler.likely_ratio) / (plain.fed.sum() - top)) + _AMPLE_BOILUP
+    )
 
 
 def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
@@ -297,6 +313,10 @@ def _full_column(cascade: Cascade, budget: Budget) -> tuple[Cascade, State]:
     liquid[0] += top * product
     decanter = DecanterSpec(likely_ratio=ratio)
     sweeps = calibrated(plain.with_specs(decanter, *plain.specs[1:]), x=normalized(liquid))
+    if rate is None and plain.has_reboiler and sweeps.totals[0, LIQUID] > top * (1 + ratio):
+        # What is boiled up beyond that top product can only come back as reflux.
+        most = top_rate(plain, min(_TOP_RATES[0] * top / plain.fed.sum(), 0.97))
+        sweeps = calibrated(plain.with_specs(most, *plain.specs[1:]), x=normalized(liquid))
     guess = sweeps.state()
     if cascade.zones and (at := _newton(as_murphree(plain, sweeps), guess, budget, rough=True)) is not None:
         guess = at.state
