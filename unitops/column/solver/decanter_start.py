@@ -28,7 +28,7 @@ from unitops.column.model.specifications import (
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.branch import Branch, blended
 from unitops.column.solver.budget import Budget, step_cost
-from unitops.column.solver.cold_start import pseudo_transient, solve_steady_state
+from unitops.column.solver.cold_start import pseudo_transient, solve_steady_state, transient_steps
 from unitops.column.solver.diagnostics import out_of_reach
 from unitops.column.solver.flow_specs import boilup_spec, top_rate
 from unitops.column.solver.newton import newton
@@ -42,7 +42,7 @@ _TOP_RATES = (0.9, 0.3, 0.1)
 """To start from, as multiples of the one that uses up a component of the feeds."""
 _SHORT = 0.95
 """An entrainer that runs out before this share of the next component is too short for the first."""
-_STEPS_PER_START, _STEPS_TO_SPECS, _STEPS_FOR_ANOTHER = 60, 150, 10
+_STEPS_PER_START, _STEPS_TO_SPECS, _STEPS_FOR_ANOTHER = 60, 220, 10
 _AMPLE_BOILUP = 1.0
 """The logarithm of a reactive column's boil-up ratio over that of its start, in which less has reacted."""
 _LEAST_STEP = 0.02
@@ -182,7 +182,9 @@ def _along_branch(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluatio
 
 
 def _by_dynamics(cascade: Cascade, guess: State | Evaluation, budget: Budget) -> Evaluation | None:
-    with budget.at_most(_STEPS_PER_START * step_cost(cascade)):
+    with budget.at_most(
+        (transient_steps(cascade) if cascade.zones else _STEPS_PER_START) * step_cost(cascade)
+    ):
         at = pseudo_transient(cascade, guess, budget)
     return at if at is not None and decants(at, cascade) else None
 
