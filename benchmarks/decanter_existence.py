@@ -1,6 +1,6 @@
 """Whether a ternary entrainer column has a steady state at all, by a way that shares no solver with `Column`.
 
-The condensate's composition fixes both of the decanter's liquids, and with the entrainer's recovery, both
+The condensate's composition fixes both of the decanter's liquids, and with a rate or a recovery, both
 products and both duties. From the bottom product the stages are then stepped up, one by one, to an overhead.
 A steady state is a condensate that gives its own overhead back. The whole two-liquid region is scanned for
 one, and the best points are refined by Gauss and Newton's method.
@@ -55,6 +55,7 @@ class _Stepper:
 
     def settled(self, z: Array):
         T = self.boiled(z, np.full(len(z), self.T), 5)[0] - self.column.subcooling
+        T = T if self.column.decanter.T is None else np.full(len(z), self.column.decanter.T)
         liquids = self.system.liquid.split(T, np.full(len(z), self.column.pressure), z)
         wetter_last = np.arange(len(z))[:, None], np.argsort(liquids.fractions[..., 0], axis=1)
         return T, liquids.are_two, liquids.shares[wetter_last], liquids.fractions[wetter_last]
@@ -65,8 +66,12 @@ class _Stepper:
         T_top, are_two, shares, x = self.settled(z)
         refluxed = np.array([column.decanter.reflux.light, column.decanter.reflux.heavy])
         product = (((1 - refluxed) * shares)[..., None] * x).sum(axis=1) + 1e-30
-        (recovery,) = column.specs["bottom_recovery"].values()
-        condensed = ((1 - recovery) * self.makeup[2] / product[:, 2])[:, None]
+        if "bottom_rate" in column.specs:
+            rate = (self.feed + self.makeup)[:3].sum() - column.specs["bottom_rate"]
+            condensed = rate / product.sum(axis=1, keepdims=True)
+        else:
+            (recovery,) = column.specs["bottom_recovery"].values()
+            condensed = (1 - recovery) * self.makeup[2] / product[:, 2:]
         top = (condensed * product).sum(axis=1)[:, None] * self.mole(liquid, T_top, _fractions(product))
         reflux = condensed * self.mole(liquid, T_top, z) - top
         overhead, bottom = condensed * z - self.makeup[:3], (self.feed + self.makeup - top)[:, :3]

@@ -21,7 +21,7 @@ _NEARBY, _ALL_BUT_EQUAL = 0.1, 1e-6
 _REMEMBERED, _OF_A_SIZE, _SIZES = 6, 4, 24
 """Batches kept whole; and by state, so many of each of so many sizes."""
 _MOST_STEPS, _MOST_OUTSIDE = 50, 3
-"""Liquids from a state nearby are given up once they have failed this often to hold the mixture between them."""
+"""Liquids from a state nearby are given up once the mixture has lain outside them this often."""
 _TRIVIAL = 0.01
 """A trial liquid with mole fractions this near to those tested is that liquid itself."""
 _LEAST_SLOPES = 40.0, 200.0, 5.0

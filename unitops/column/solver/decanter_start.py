@@ -23,6 +23,7 @@ from unitops.column.model.specifications import (
     DecanterSpec,
     RateSpec,
     RecoverySpec,
+    ShareSpec,
     Spec,
 )
 from unitops.column.model.state import LIQUID, VAPOR, State
@@ -87,9 +88,11 @@ def converge_decanter(problem: Problem, budget: Budget) -> tuple[Problem, Evalua
 
 def lean_solution(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | None:
     """Another steady state than `at`, if a few steps from a column with little entrainer find one."""
-    if len(cascade.fed) < 3 or cascade.zones or not any(isinstance(spec, RateSpec) for spec in cascade.specs):
+    if len(cascade.fed) < 3 or cascade.zones or not cascade.has_reboiler:
         return None
-    entrainer = _entrainer(cascade, at)
+    entrainer, spec = _entrainer(cascade, at), cascade.specs[-1]
+    if isinstance(spec, ShareSpec) and spec.component == entrainer:
+        return None
     if at.ends[BOTTOM].flows[entrainer] < 1e-3 * cascade.fed[entrainer]:
         return None
     lowest_feed = int(np.flatnonzero(cascade.feeds[:-1].any(axis=(1, 2))).max(initial=0))
