@@ -1,8 +1,8 @@
 """Whether a ternary entrainer column has a steady state at all, by a way that shares no solver with `Column`.
 
-The condensate's composition fixes both of the decanter's liquids, and with a rate or a recovery, both
-products and both duties. From the bottom product the stages are then stepped up, one by one, to an overhead.
-A steady state is a condensate that gives its own overhead back. The whole two-liquid region is scanned for
+The condensate's composition fixes both of the decanter's liquids, and with the entrainer's recovery, both
+products and both duties. From the bottom product the stages are then stepped up to the feed, and
+those above it are balanced between that vapour and the reflux. A steady state is a condensate that gives its own overhead back. The whole two-liquid region is scanned for
 one, and the best points are refined by Gauss and Newton's method.
 """
 
@@ -15,8 +15,9 @@ from thermo_adapters.arrays import Array
 from thermo_adapters.two_liquid_system import TwoLiquidSystem
 from unitops import Column, PackedSection
 
-_TIE_LINES, _REFINED, _STEPS = 24, 12, 8
-_LEVERS = 1 / (1 + np.exp(np.linspace(-5, 5, 21)))
+_TIE_LINES, _REFINED, _STEPS = 20, 10, 10
+_SWEEPS, _RELAXATION = 25, 0.6
+_LEVERS = 1 / (1 + np.exp(np.linspace(-5, 5, 15)))
 _METRES_PER_STAGE = 0.4
 SOLVED = 1e-4
 """A mismatch in the overhead's mole fractions that is none."""
@@ -25,6 +26,12 @@ SOLVED = 1e-4
 def _fractions(flows: Array) -> Array:
     flows = np.maximum(flows, 1e-12)
     return flows / flows.sum(axis=-1, keepdims=True)
+
+
+def _vapor_flow(net: Array, vapor: Array, liquid: Array) -> Array:
+    """From the energy balance: the vapour less the liquid that it passes is `net`."""
+    h = liquid[:, 3:]
+    return np.maximum((net[:, 3:] - h * net[:, :3].sum(axis=1)[:, None]) / (vapor[:, 3:] - h), 1e-6)
 
 
 class _Stepper:
@@ -66,12 +73,8 @@ class _Stepper:
         T_top, are_two, shares, x = self.settled(z)
         refluxed = np.array([column.decanter.reflux.light, column.decanter.reflux.heavy])
         product = (((1 - refluxed) * shares)[..., None] * x).sum(axis=1) + 1e-30
-        if "bottom_rate" in column.specs:
-            rate = (self.feed + self.makeup)[:3].sum() - column.specs["bottom_rate"]
-            condensed = rate / product.sum(axis=1, keepdims=True)
-        else:
-            (recovery,) = column.specs["bottom_recovery"].values()
-            condensed = (1 - recovery) * self.makeup[2] / product[:, 2:]
+        (recovery,) = column.specs["bottom_recovery"].values()
+        condensed = (1 - recovery) * self.makeup[2] / product[:, 2:]
         top = (condensed * product).sum(axis=1)[:, None] * self.mole(liquid, T_top, _fractions(product))
         reflux = condensed * self.mole(liquid, T_top, z) - top
         overhead, bottom = condensed * z - self.makeup[:3], (self.feed + self.makeup - top)[:, :3]
@@ -82,18 +85,44 @@ class _Stepper:
         T_overhead = self.boiled(z, T_top, 3)[0]
         leaving = overhead.sum(axis=1)[:, None] * self.mole(vapor, T_overhead, _fractions(overhead))
         net = leaving - reflux - self.feed  # upwards, below the feed
-        V = np.maximum(leaving[:, :3].sum(axis=1), 1e-6)[:, None]
-        for stage in range(self.above + self.below, 0, -1):
-            if stage == self.above:
-                net = net + self.feed
+        for _ in range(self.below):
             rising = self.mole(vapor, T, y)
-            for _ in range(2):  # V from the energy balance, at the enthalpy of the liquid that V gives
-                h = self.mole(liquid, T, x)[:, 3:]
-                V = np.maximum((net[:, 3:] - h * net[:, :3].sum(axis=1)[:, None]) / (rising[:, 3:] - h), 1e-6)
+            for _ in range(2):
+                V = _vapor_flow(net, rising, self.mole(liquid, T, x))
                 x = _fractions(V * y - net[:, :3])
                 T, ideal = self.boiled(x, T, 1)
             y = y + self.murphree * (ideal - y)
+        y = self.rectified(y, T, reflux=reflux[:, :3], net=net + self.feed)
         return np.where(is_column[:, None], np.nan_to_num(y - _fractions(overhead), nan=1.0), 1.0)
+
+    def rectified(self, entering: Array, T: Array, *, reflux: Array, net: Array) -> Array:
+        """The overhead of the stages above the feed, by sweeps of their balances at fixed K-values."""
+        count, states, E = self.above, len(T), self.murphree
+        liquid, vapor = self.system.liquid, self.system.vapor
+        x, T, below = (
+            np.tile(_fractions(reflux), (count, 1)),
+            np.tile(T, count),
+            self.mole(vapor, T, entering),
+        )
+        nets, unit, shift = np.tile(net, (count, 1)), np.eye(count), np.eye(count, k=1)
+        # y = mixing @ (K x) + through * entering, down the stages
+        mixing = E * np.linalg.inv(unit - (1 - E) * shift)
+        through = (1 - E) ** np.arange(count, 0, -1)
+        for sweep in range(_SWEEPS):
+            T, ideal = self.boiled(x, T, 1 if sweep else 3)
+            K = (ideal / x).reshape(count, states, 3).transpose(1, 2, 0)
+            rising = np.concatenate([self.mole(vapor, T, ideal)[states:], below])
+            V_in = _vapor_flow(nets, rising, self.mole(liquid, T, x)).reshape(count, states).T[:, None]
+            taken = net[:, :3].sum(axis=1)[:, None, None]
+            L = np.maximum(V_in - taken, 1e-9)
+            V = np.concatenate([reflux.sum(axis=1)[:, None, None], L[..., :-1]], axis=-1) + taken
+            by_y = V[..., None] * unit - V_in[..., None] * shift
+            by_x = L[..., None, :] * (unit - shift.T)
+            fed = unit[0] * reflux[..., None] + (unit[-1] * V_in - by_y @ through) * entering[..., None]
+            new = np.linalg.solve(by_x + by_y @ (mixing * K[..., None, :]), fed[..., None])[..., 0]
+            x = x + _RELAXATION * (_fractions(new.transpose(2, 0, 1).reshape(-1, 3)) - x)
+        ideal = self.boiled(x, T, 1)[1].reshape(count, states, 3)
+        return np.einsum("j,jsk->sk", mixing[0], ideal) + through[0] * entering
 
     def condensates(self) -> Array:
         """Points along tie lines, from the edge without alcohol to the plait point."""

@@ -48,6 +48,10 @@ _AMPLE_BOILUP = 1.0
 """The logarithm of a reactive column's boil-up ratio over that of its start, in which less has reacted."""
 _LEAST_STEP = 0.02
 """Of the way from a surplus of entrainer to none."""
+_USED_UP = 1e-3
+"""The share of the entrainer that is still in the bottoms when the top product takes all of it."""
+_NEAR_PLAIT, _LAST_DROPS = 0.15, 0.005
+"""The decanter is about to lose a liquid if their mole fractions are this alike, or one is this little."""
 _DISTINCT = 1e-4
 """In a mole fraction of the bottom product."""
 
@@ -77,13 +81,33 @@ def converge_decanter(problem: Problem, budget: Budget) -> tuple[Problem, Evalua
         if at is not None and history.record(at).meets_specs:
             return problem, at
         if at is not None:
-            raise out_of_reach(problem, history.record(at))
+            raise out_of_reach(problem, history.record(at), cause=_limit(cascade, at))
     raise NotConverged(
         "no steady state was found in which the condensate is two liquids. The top product takes entrainer "
         "with it, so feed more of that; or cool the decanter, reflux the other liquid, or add stages.",
         "decanter",
         iterations=budget.iterations,
     )
+
+
+def _limit(cascade: Cascade, at: Evaluation) -> str | None:
+    """What stops a column from going further than `at`, if it is the decanter."""
+    assert cascade.settler is not None
+    entrainer, stages = _entrainer(cascade, at), at.stages
+    name, left = cascade.system.names[entrainer], at.ends[BOTTOM].flows[entrainer]
+    liquids = cascade.settler.liquid.split(
+        stages.T[:, LIQUID], stages.P[:, LIQUID], stages.fractions[:, LIQUID]
+    )
+    if np.ptp(liquids.fractions[0], axis=0).max() < _NEAR_PLAIT or liquids.shares[0].min() < _LAST_DROPS:
+        return (
+            "Beyond that the condensate is one liquid. Cool the decanter, add stages above the feed, or "
+            f"feed more {name}."
+        )
+    if len(cascade.fed) > 2 and not cascade.zones and left < _USED_UP * cascade.fed[entrainer]:
+        return (
+            f"There the top product takes all the {name} that is fed. Feed more of it, or cool the decanter."
+        )
+    return None
 
 
 def lean_solution(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | None:
@@ -93,7 +117,7 @@ def lean_solution(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluatio
     entrainer, spec = _entrainer(cascade, at), cascade.specs[-1]
     if isinstance(spec, ShareSpec) and spec.component == entrainer:
         return None
-    if at.ends[BOTTOM].flows[entrainer] < 1e-3 * cascade.fed[entrainer]:
+    if at.ends[BOTTOM].flows[entrainer] < _USED_UP * cascade.fed[entrainer]:
         return None
     lowest_feed = int(np.flatnonzero(cascade.feeds[:-1].any(axis=(1, 2))).max(initial=0))
     lean = at.stages.fractions[:, LIQUID].copy()
