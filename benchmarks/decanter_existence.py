@@ -2,8 +2,9 @@
 
 The condensate's composition fixes both of the decanter's liquids, and with the entrainer's recovery, both
 products and both duties. From the bottom product the stages are then stepped up to the feed, and
-those above it are balanced between that vapour and the reflux. A steady state is a condensate that gives its own overhead back. The whole two-liquid region is scanned for
-one, and the best points are refined by Gauss and Newton's method.
+those above it are balanced between that vapour and the reflux. A steady state is a condensate that gives its
+own overhead back. The whole two-liquid region is scanned for one, and the best points are refined by Gauss
+and Newton's method. A scan can miss a steady state with very pure bottoms, so it is evidence and not a proof.
 """
 
 from __future__ import annotations
