@@ -29,10 +29,13 @@ EXPORTING = (
 MADE_BY_THE_LIBRARY = (Exception, flowsheets.SweepResult, flowsheets.SavedResult)
 """Users never call these classes, so their arguments need no words."""
 
-
-def exported():
-    for module in map(importlib.import_module, EXPORTING):
-        yield from filter(callable, (getattr(module, name) for name in module.__all__))
+EXPORTED = [
+    getattr(module, name)
+    for module in map(importlib.import_module, EXPORTING)
+    for name in module.__all__
+    if callable(getattr(module, name))
+]
+"""Listing them also loads those that are imported on first use."""
 
 
 def correlations():
@@ -91,14 +94,14 @@ def arguments_without_units(kind):
 
 
 def test_every_public_name_and_parameter_is_described():
-    things = {thing.__name__: thing for thing in exported()}
+    things = {thing.__name__: thing for thing in EXPORTED}
     for kind in filter(inspect.isclass, [*things.values(), *subclasses(Figures)]):
         things |= members(kind)
     assert {name: lacks for name, thing in things.items() if (lacks := gaps(thing))} == {}
 
 
 def test_every_quantity_that_a_description_takes_has_its_unit():
-    kinds = [kind for kind in exported() if inspect.isclass(kind) and issubclass(kind, Description)]
+    kinds = [kind for kind in EXPORTED if inspect.isclass(kind) and issubclass(kind, Description)]
     assert {kind.__name__: names for kind in kinds if (names := list(arguments_without_units(kind)))} == {}
 
 

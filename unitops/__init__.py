@@ -10,9 +10,11 @@ figures. Bad input raises `InputError`, and a case with no solution `SolveError`
 `unitops.transfer` and `unitops.correlations` hold the equations as functions. `flowsheets` joins units.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from thermo_adapters import Flooded, InputError, NotConverged, SolveError, SpecUnreachable, Stream, System
 from thermo_adapters.units_of_measure.systems import shown_in
-from unitops.aerated import AeratedReactor
 from unitops.column.column import Column, SideDraw
 from unitops.column.ideal_stages import EquilibriumStage
 from unitops.column.model.decanter import RefluxDecanter
@@ -23,8 +25,6 @@ from unitops.correlations.base import RangeWarning
 from unitops.correlations.packings import Packing
 from unitops.cost.basis import CostBasis
 from unitops.design.sizing import Sizing
-from unitops.ejector import JetEjector
-from unitops.extractor import EsterHydrolysis, StirredExtractor
 from unitops.impeller import Baffles, Impeller
 from unitops.mixture.survey import describe_mixture
 from unitops.reactions.liquid_reaction import LiquidReaction
@@ -41,6 +41,30 @@ from unitops.simple import (
     Splitter,
     Valve,
 )
+
+if TYPE_CHECKING:
+    from unitops.aerated import AeratedReactor
+    from unitops.ejector import JetEjector
+    from unitops.extractor import EsterHydrolysis, StirredExtractor
+else:
+    # Most programs use none of these, and loading them is a twentieth of a short run.
+    _ON_FIRST_USE = {
+        "AeratedReactor": "aerated",
+        "JetEjector": "ejector",
+        "EsterHydrolysis": "extractor",
+        "StirredExtractor": "extractor",
+    }
+
+    def __getattr__(name):
+        if name in _ON_FIRST_USE.values():
+            return importlib.import_module(f"{__name__}.{name}")
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals().setdefault(name, getattr(__getattr__(_ON_FIRST_USE[name]), name))
+
+    def __dir__():
+        return sorted({*globals(), *_ON_FIRST_USE})
+
 
 __all__ = [
     "AeratedReactor",
