@@ -54,7 +54,7 @@ def members(kind):
     """The public methods and properties that are ours."""
     for name in dir(kind):
         member = inspect.getattr_static(kind, name)
-        function = getattr(member, "fget", None) or getattr(member, "func", None) or getattr(kind, name)
+        function = getattr(member, "fget", None) or getattr(member, "func", None) or getattr(kind, name, None)
         if (
             name[0] != "_"
             and inspect.isroutine(function)

@@ -43,6 +43,8 @@ def arguments(thing):
 
 
 def result_classes(base=Figures):
+    for name in unitops.__all__:
+        getattr(unitops, name)  # Some are imported on first use.
     found = {base.__name__: base} if base.__module__.startswith("unitops.") else {}
     for kind in base.__subclasses__():
         found |= result_classes(kind)
