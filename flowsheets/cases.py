@@ -100,7 +100,12 @@ def _read(
         raise InputError("must be text.", "title")
     tables = case.get("units", {})
     check_names(tables, "units", MOST_UNITS)
-    types: UnitTypes = {**built_in_types(), **(unit_types or {})}
+    # Some units load on first use, so all are looked at only if a type is not spelled as it is exported.
+    named = [table.get("type") if isinstance(table, Mapping) else None for table in tables.values()]
+    ours = built_in_types([name for name in unitops.__all__ if name in named])
+    if not all(name in list(ours) for name in named):
+        ours = built_in_types()
+    types: UnitTypes = {**ours, **(unit_types or {})}
     units = {}
     for name, table in tables.items():
         with located("units", name):
@@ -139,9 +144,9 @@ def _asked(tables: Mapping[str, Any], units: Mapping[str, Any], key: str) -> dic
     }
 
 
-def built_in_types() -> dict[str, type[Unit]]:
-    """The units that `unitops` exports, by class name."""
-    exported = {name: getattr(unitops, name) for name in unitops.__all__}
+def built_in_types(names: list[str] | None = None) -> dict[str, type[Unit]]:
+    """The units that `unitops` exports, or those among `names`, by class name."""
+    exported = {name: getattr(unitops, name) for name in (unitops.__all__ if names is None else names)}
     return {
         name: kind
         for name, kind in exported.items()

@@ -52,6 +52,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Loading thermo's tables makes many objects that live to the end. Scanning them again and again, and once
     # more at exit, is a tenth of a short run.
+    gc.freeze()
     gc.set_threshold(50_000)
     try:
         app(prog_name="unitops")

@@ -18,7 +18,8 @@ from thermo_adapters.units_of_measure.messages import restated_all
 from thermo_adapters.units_of_measure.systems import shown_in
 from unitops.help_text import lists_attributes
 from unitops.mixture_warnings import mixture_warnings
-from unitops.tables import as_html, as_text, named_tables, tables_in_words, worth_showing
+from unitops.relevance import meaningful
+from unitops.tables import as_html, as_text, named_tables, worth_showing
 
 if TYPE_CHECKING:
     from thermo_adapters import Stream
@@ -162,7 +163,9 @@ class UnitFigures(Figures):
     @cached_property
     def _about_mixture(self) -> Sequence[str]:
         profiles = getattr(self, "profiles", None)
-        return mixture_warnings(self.inlets, self.outlets, profiles, given=self.notes.given_equilibria)
+        return mixture_warnings(
+            self.inlets, self.outlets, profiles, given=self.notes.given_equilibria, reacted=self.notes.reacted
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, the outlets and the sources of the mixture's data, as strict JSON data in SI."""
@@ -179,10 +182,10 @@ class UnitFigures(Figures):
         return {"streams": stream_table(streams), **super()._named_tables()}
 
     def _tables_to_read(self) -> list[Table]:
-        """In a user's own result "L" need not be a liquid flow, so its keys stay as they were written."""
+        """The labels stay keys, which are the attributes that a program reads."""
         tables = self._named_tables()
         if type(self).__module__.startswith("unitops."):
-            tables |= tables_in_words(self._title, self.to_dict(), self.units_of_measure())
+            tables |= named_tables(self._title, meaningful(self.to_dict()), self.units_of_measure())
         return worth_showing(tables, profiles=False)
 
 

@@ -72,7 +72,7 @@ def data_sheet(result: FlowsheetResult, name: str, data: Mapping[str, Any], stem
     solved = result.units[name]
     # In a user's own unit, "L" need not be a liquid flow, so its keys stay as they were written.
     is_ours = any(
-        vars(unitops).get(kind.__name__) is kind for kind in type(result.flowsheet.units[name]).mro()
+        getattr(unitops, kind.__name__, None) is kind for kind in type(result.flowsheet.units[name]).mro()
     )
     tables = named_tables(name, meaningful(data) if is_ours else data, data["units_of_measure"])
     figures, components = (

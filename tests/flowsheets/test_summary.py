@@ -109,7 +109,7 @@ def test_figures_without_meaning_are_left_out_of_what_is_read_but_not_of_the_dat
     removal = fermenter.units["fermenter"].removal
     assert min(removal.values()) < -1
     for text in (summarize(fermenter), fermenter.to_text(), str(fermenter.units["fermenter"])):
-        (line,) = [line for line in text.splitlines() if line.strip().startswith("Removal")]
+        (line,) = [line for line in text.splitlines() if line.strip().casefold().startswith("removal")]
         assert not re.search(r"-\d", line)
 
 

@@ -121,7 +121,7 @@ def correlation(
     may_be_zero: Collection[str] = (),
     any_sign: Collection[str] = (),
 ) -> Callable[[Callable[Arguments, Value]], Correlation[Arguments, Value]]:
-    """Declare a function a correlation.
+    """Declare a function a correlation, which results list by `name` with its `source`.
 
     `ranges` is keyed by argument, or by any other quantity that its users pass to `outside`. `scatter` is
     its relative error against measurements, 0.2 for 20 %. Numeric arguments must be positive unless
