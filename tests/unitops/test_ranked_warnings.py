@@ -214,3 +214,19 @@ def test_a_measured_distribution_sends_the_doubts_about_its_solute_below_the_ran
 
     assert doubt_comes_first(mixer)
     assert not doubt_comes_first(mixer.replace(properties={"distribution_coefficient": {"acetone": 0.8}}))
+
+
+def test_a_missing_reaction_comes_first_and_one_that_the_unit_covers_has_no_effect():
+    system = System(["nitrogen", "water", "HCl", "NaOH", "NaCl"], chemistry=False)
+    feeds = {"vapor": {"nitrogen": 27, "water": 0.5, "HCl": 0.01}, "liquid": {"water": 120, "NaOH": 3}}
+    feeds = {port: system.stream(flows=flows, T=293, P=1e5) for port, flows in feeds.items()}
+    bed = PackedSection(packing="Pall ring plastic 25", diameter=0.9, height=1, segments=4)
+    reaction = {
+        "solute": "HCl",
+        "reactant": "NaOH",
+        "products": {"NaCl": 1, "water": 1},
+        "rate_constant": 1e3,
+    }
+    assert "HCl reacts with NaOH" in " ".join(bed.solve(**feeds).warnings[:2])
+    covered = bed.replace(reaction=reaction).solve(**feeds).warnings
+    assert find(covered, "HCl reacts with NaOH").effect == find(covered, "HCl ionises").effect == 0
