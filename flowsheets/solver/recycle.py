@@ -22,7 +22,8 @@ from flowsheets.solver.loop import Shortfall, UnitSolver, upstream_of_same_flows
 from flowsheets.solver.tear_streams import like, molar_enthalpy
 from thermo_adapters import Stream
 from thermo_adapters.arrays import Array
-from thermo_adapters.errors import NotConverged, SolveError, UnitopsError
+from thermo_adapters.errors import InputError, NotConverged, SolveError, UnitopsError
+from unitops import Column, Decanter
 from unitops.unit import BALANCE_TOLERANCE
 
 MOST_PASSES = 400
@@ -65,6 +66,29 @@ class Recycle:
 
     def converge(self) -> int:
         """Solve the loop, and return the number of passes it took."""
+        try:
+            return self._iterate()
+        except UnitopsError as error:
+            error.message += self._decanter_advice()
+            raise
+
+    def _decanter_advice(self) -> str:
+        """For a loop that is a column's reflux through a `Decanter`. Empty for any other."""
+        units, wiring = self._solver.units, self._solver.wiring
+        for name in self._group.order:
+            senders = [wiring.producer.get(stream) for stream in wiring.sources[name].values()]
+            is_decanted = any(
+                each in self._group.order and isinstance(units[each], Decanter) for each in senders
+            )
+            if is_decanted and isinstance(column := units[name], Column) and column.condenser == "none":
+                return (
+                    f' Give {name} its own decanter instead of this loop: condenser = "total", decanter = '
+                    '{reflux = "light"}, and any make-up fed at "decanter". It then finds the steady state '
+                    "directly, or says how near the specification it can come."
+                )
+        return ""
+
+    def _iterate(self) -> int:
         feeds = {name: self._solver.streams[name] for name in self._inlets}
         guess, computed = InitialGuess(self._solver, self._group, feeds, self._pass).first_pass()
         self._searches = 0
@@ -110,9 +134,12 @@ class Recycle:
                     if drift
                     else f" This is in the recycle {', '.join(guess)}, on pass {self._passes}."
                 )
+                # Once its reflux has drained, a column only says that it has none.
+                has_drained = drift and isinstance(error, InputError) and self._decanter_advice()
+                cause = SolveError(drift, "streams", gap.tear) if has_drained else error
                 if setbacks > _MOST_SETBACKS or self._searches >= MOST_SEARCHES:
-                    raise
-                guess, computed = self._damped(here, step, computed, error)
+                    raise cause from None
+                guess, computed = self._damped(here, step, computed, cause)
 
     def _pass(self, guess: Tears) -> Pass:
         self._passes += 1
