@@ -1,12 +1,14 @@
-"""What rules out a pair of specifications whatever the flows, so that a long search for them is of no use."""
+"""What rules out specifications whatever the flows, so that a long search for them is of no use."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from thermo_adapters.arrays import Array
+from thermo_adapters.errors import SolveError
 from unitops.column.model.cascade import Cascade
 from unitops.column.model.residuals import Evaluation
 from unitops.column.model.specifications import (
@@ -17,19 +19,25 @@ from unitops.column.model.specifications import (
     RateSpec,
     RecoverySpec,
     Spec,
+    TemperatureSpec,
     YieldSpec,
 )
+from unitops.column.model.state import LIQUID
 
 _MARGIN = 1e-6
 """Of the feed: the balances must be missed by more than a specification's own tolerance."""
 _CLEARLY_LIGHTER = 1.1
 """A relative volatility that unequal rates of diffusion do not reverse."""
+_ABOVE_BOILING = 50.0
+"""K: more than an azeotrope, or more pressure drop, adds to the highest boiling point."""
 
 
-def obstacle(cascade: Cascade, solved: Iterable[Evaluation]) -> str | None:
+def obstacle(cascade: Cascade, solved: Sequence[Evaluation]) -> str | None:
     """The cause and its remedy, for a message. `solved` are this column's solutions under any flows."""
-    if len(cascade.specs) != 2 or cascade.reactants or cascade.settler:
+    if cascade.reactants or cascade.settler:
         return None
+    if (words := _too_hot(cascade, solved[0])) is not None or len(cascade.specs) != 2:
+        return words
     first, second = cascade.specs
     if _breaks_the_balances(cascade):
         return (
@@ -41,8 +49,7 @@ def obstacle(cascade: Cascade, solved: Iterable[Evaluation]) -> str | None:
         down, up = sinking.component, rising.component
         # Beside side draws, a recovery at one end only bounds that at the other.
         is_bound = not cascade.withdrawn or (sinking.stage, rising.stage) == (BOTTOM, TOP)
-        has_one_feed = cascade.feeds.any(axis=(1, 2)).sum() == 1
-        if is_bound and has_one_feed and all(_is_lighter(at, down, up) for at in solved):
+        if is_bound and all(_is_lighter(cascade, at, down, up) for at in solved):
             light, heavy = cascade.system.names[down], cascade.system.names[up]
             return (
                 f"On every stage {light} is more volatile than {heavy}, so the top takes the larger share of "
@@ -55,8 +62,32 @@ def _share_to_top(spec: Spec) -> float:
     return spec.value if spec.stage == TOP else 1 - spec.value
 
 
-def _is_lighter(at: Evaluation, one: int, other: int) -> bool:
-    return bool((at.k_values[:, one] > _CLEARLY_LIGHTER * at.k_values[:, other]).all())
+def _is_lighter(cascade: Cascade, at: Evaluation, one: int, other: int) -> bool:
+    """Whether `one` is the more volatile throughout, and the feeds' places do not make up for that."""
+    to_top = at.ends[TOP].flows / cascade.fed
+    is_volatile = (at.k_values[:, one] > _CLEARLY_LIGHTER * at.k_values[:, other]).all()
+    return bool(is_volatile and to_top[one] > to_top[other])
+
+
+def _too_hot(cascade: Cascade, at: Evaluation) -> str | None:
+    """If a temperature is specified well above the boiling point of every component."""
+    system = cascade.system
+    wanted = max((spec.value for spec in cascade.specs if isinstance(spec, TemperatureSpec)), default=0.0)
+    if wanted < at.stages.T.max() + _ABOVE_BOILING or system.is_speciated or system.is_salt.any():
+        return None
+    P, boiling_points = float(at.stages.P[-1, LIQUID]), {}
+    for index in np.argsort(at.k_values[-1]):
+        with suppress(SolveError):
+            boiling_points[index] = system.flash(np.eye(len(cascade.fed))[index], P=P, vapor_fraction=0).T
+        if not boiling_points:  # the least volatile has none
+            return None
+    heaviest = max(boiling_points, key=boiling_points.__getitem__)
+    if wanted < boiling_points[heaviest] + _ABOVE_BOILING:
+        return None
+    return (
+        f"The liquid is at its boiling point, and even pure {system.names[heaviest]} boils at about "
+        f"{boiling_points[heaviest]:.4g} K. Ask for less, or raise the pressure."
+    )
 
 
 def _breaks_the_balances(cascade: Cascade) -> bool:

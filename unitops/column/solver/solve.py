@@ -67,8 +67,7 @@ def _from_nothing(plan: Plan, budget: Budget) -> Solution:
             raise
         if not may_split(plan.solved_system, [s.T for s in plan.stated]):
             raise
-        # If no liquid that the search met would split, it would take the same course with two.
-        if isinstance(error, SpecUnreachable) and searcher.met_only_stable_liquids():
+        if isinstance(error, SpecUnreachable) and not searcher.may_need_two_liquids():
             raise
         try:
             return _cold(SpecSearch(first_problem(replace(plan, two_liquids=True)), budget), budget)

@@ -31,6 +31,7 @@ _RETRY_NEARER = 5.0
 _MOST_MINIMUM_STEPS, _GOLDEN_SECTION = 6, 0.4
 _LEAST_GAIN, _LEAST_SMOOTH_GAIN = 0.3, 0.03
 """Of the residual: a minimum that cannot be this much deeper is not sought."""
+_VANISHING = -3.0
 _ALIKE = 2.0
 """A minimum whose residual is within this factor of the least is searched too."""
 
@@ -183,11 +184,10 @@ class Bracketer:
             if behind := worse.get(-way):
                 step = self._stretch * abs(_secant(minimum, behind) - minimum.x)
                 step = min(max(step, _LEAST_STEP), max(1.0, 2 * abs(minimum.x - behind.x)))
+            if behind and self._gains_little(minimum, behind, sides.get(way)):
+                continue
             if edge := sides.get(way):
                 room = abs(edge.x - minimum.x)
-                reach = abs(_secant(minimum, behind) - minimum.x) if behind else 0.0
-                if self._is_smooth and room < min(_LEAST_SMOOTH_GAIN * reach, 1.0):
-                    continue
                 if step > room and room < self._reach[edge.x] / _RETRY_NEARER:
                     return edge.x  # it may only have been too far to reach
                 step = 0.0 if room < _AT_EDGE else min(step, room / 2)
@@ -195,6 +195,14 @@ class Bracketer:
                 self._stretch *= _STRETCH if behind else 1.0
                 return x
         return None
+
+    def _gains_little(self, minimum: Sample, behind: Sample, edge: Sample | None) -> bool:
+        """Whether a smooth function has all but stopped falling: near an `edge`, or as its flow vanishes."""
+        room = math.inf if edge is None else abs(edge.x - minimum.x)
+        if minimum.x < min(behind.x, _VANISHING):  # it is linear in the flow, whose logarithm x is
+            room = min(room, 1.0)
+        slope = abs((minimum.residual - behind.residual) / (minimum.x - behind.x))
+        return self._is_smooth and room <= 1 and slope * room < _LEAST_SMOOTH_GAIN * abs(minimum.residual)
 
     def _into_minimum(self, low: Sample, minimum: Sample, high: Sample) -> float | None:
         left, right, depth = minimum.x - low.x, high.x - minimum.x, abs(minimum.residual)

@@ -17,6 +17,8 @@ _FIRST_STEP, _LEAST_STEP = 1.0, 0.01
 _FIRST_SHARE, _MOST_SHARE, _LEAST_SHARE = 0.2, 0.7, 0.01
 """Of the residuals: what a step of an approach leaves."""
 _MOST_APPROACHES = 20
+_AT_CUT = 1e-7
+"""The share of a rate by which it may be missed at a sharp cut, where it has no hold on the profiles."""
 
 
 def homotopy(
@@ -56,7 +58,8 @@ def approach(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | N
             at, share = there, share**1.5 if share > _LEAST_SHARE else 0.0
         elif (share := share**0.5 or _FIRST_SHARE) > _MOST_SHARE:
             break
-    return None
+    within = _AT_CUT * np.abs([spec.goal for spec in cascade.specs]) + tolerances
+    return at if (np.abs(spec_residuals(cascade, at)) < within).all() else None
 
 
 def _short_of(cascade: Cascade, left: Array, near: Evaluation, budget: Budget) -> Evaluation | None:

@@ -29,9 +29,9 @@ from unitops.column.solver.spec_search.history import SearchHistory
 from unitops.column.solver.spec_search.homotopy import approach, homotopy
 from unitops.column.solver.spec_search.search import from_other_cuts, search
 
-_BUDGET, _LEAST_STEPS = 330.0, 90
+_BUDGET, _LEAST_STEPS = 240.0, 70
 """The work that a search may take without closing in, and the Newton steps that it may take in any case."""
-_OTHER_CUTS, _OBSTRUCTED = 0.35, 0.45
+_OTHER_CUTS, _OBSTRUCTED = 0.35, 0.55
 """Shares of that: for restarts from other top rates, and for the nearest to what an obstacle rules out."""
 _STARTS = 1650.0
 """The least work for all the starts from nothing."""
@@ -78,15 +78,18 @@ class SpecSearch:
             raise no_solution(self.problem, self._budget.iterations)
         raise out_of_reach(self.problem, nearest, cause=self._obstacle())
 
-    def met_only_stable_liquids(self) -> bool:
-        """Whether it has solved columns, none on the specifications, and none whose liquid would split."""
-        if (best := self.history.best) is None or best.meets_specs:
-            return False
-        return not any(
-            self.problem.cascade.system.liquid_splits(
-                at.stages.T[:, LIQUID], at.stages.P_interface, at.stages.fractions[:, LIQUID]
-            ).any()
-            for at in (best.at, *self.history.known.values())
+    def may_need_two_liquids(self) -> bool:
+        """Whether a search that failed with one liquid is worth repeating with two.
+
+        That is if its nearest column would split, or if it came close and any column on the way would.
+        """
+        history, system = self.history, self.problem.cascade.system
+        if history.best is None or history.best.meets_specs:
+            return True
+        solved = history.best.at, *(history.known.values() if history.is_close else ())
+        return self._obstacle() is None and any(
+            system.liquid_splits(each.T[:, LIQUID], each.P_interface, each.fractions[:, LIQUID]).any()
+            for each in (at.stages for at in solved)
         )
 
     def _solutions(self, guess: State | None) -> Iterator[Evaluation]:
