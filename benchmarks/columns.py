@@ -10,10 +10,10 @@ from __future__ import annotations
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from pathlib import Path
 
@@ -61,6 +61,12 @@ reboiler = "partial"
 specs = { reflux_ratio = 3, top_rate = "30 kmol/h" }
 """
 
+ONLY_THERMO = """
+from thermo import ChemicalConstantsPackage
+
+ChemicalConstantsPackage.from_IDs(["methanol", "ethanol", "water"])
+"""
+
 ALKANES = [
     "ethane",
     "propane",
@@ -94,19 +100,27 @@ def peak_megabytes(work) -> float:
     return peak / 1e6
 
 
-def whole_process(case: Path) -> tuple[float, float]:
-    """The median wall seconds and the peak megabytes of `unitops run` on the benchmark column."""
-    runs = []
-    for _ in range(5):
-        start = time.perf_counter()
-        command = [sys.executable, "-m", "flowsheets", "run", str(case)]
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+def whole_process(folder: Path) -> tuple[float, float, float]:
+    """`unitops run` on the benchmark column: its processor seconds, those over thermo's, and its peak MB."""
+    (case := folder / "column.toml").write_text(CASE)
+    # Both run from bytecode, as an installed package does. The first pair of runs compiles it.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
+
+    def run(*arguments: str) -> tuple[float, float]:
+        process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
         if status:
-            raise SystemExit("unitops run failed")
-        runs.append(
-            (time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+            raise SystemExit(f"python {' '.join(arguments)} failed")
+        return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
+            2**20 if sys.platform == "darwin" else 2**10
         )
-    return sorted(runs)[2]
+
+    pairs = [(run("-m", "flowsheets", "run", str(case)), run("-c", ONLY_THERMO)) for _ in range(10)][1:]
+    return (
+        statistics.median(ours[0] for ours, _ in pairs),
+        statistics.median(ours[0] / theirs[0] for ours, theirs in pairs),
+        max(ours[1] for ours, _ in pairs),
+    )
 
 
 def main() -> int:
@@ -115,9 +129,7 @@ def main() -> int:
     biosteam = parser.parse_args().biosteam
     # First, as a child's peak memory starts from its parent's.
     with tempfile.TemporaryDirectory() as folder:
-        case = Path(folder, "column.toml")
-        case.write_text(CASE)
-        seconds, megabytes = whole_process(case)
+        seconds, over_thermo, megabytes = whole_process(Path(folder))
 
     alcohols = System(["methanol", "ethanol", "water"], model="NRTL")
     flows = {"methanol": "30 kmol/h", "ethanol": "20 kmol/h", "water": "50 kmol/h"}
@@ -129,10 +141,12 @@ def main() -> int:
 
     cold = in_flashes(lambda: column.solve(feed=feed), 31)
     warm = in_flashes(lambda: changed.solve(feed=feed, start=solved), 31)
-    memory = [peak_megabytes(lambda unit=unit: unit.solve(feed=feed)) for unit in (column, middling, tall)]
+    memory = [
+        peak_megabytes(lambda unit=unit: unit.solve(feed=feed).profiles) for unit in (column, middling, tall)
+    ]
     rows = [
-        ("From scratch, in flashes", cold, 10),
-        ("Warm start, in flashes", warm, 5),
+        ("From scratch, in flashes", cold, 3),
+        ("Warm start, in flashes", warm, 2),
         ("300 trays over 30, time", in_flashes(lambda: tall.solve(feed=feed), 5) / cold, 15),
         ("300 trays over 150, memory", memory[2] / memory[1], 2.2),
         (
@@ -140,19 +154,21 @@ def main() -> int:
             in_flashes(lambda: debutanizer.solve(feed=gasoline), 5),
             150,
         ),
-        ("Whole process, s", seconds, 3),
+        ("Whole process over loading thermo", over_thermo, 1.25),
         ("Whole process, MB", megabytes, 400),
     ]
     print(f"Flash {1000 * flash_seconds():.1f} ms; a warm start takes {warm / cold:.2f} of a cold one")
+    read = in_flashes(lambda: column.solve(feed=feed).profiles, 31)
+    print(f"From scratch, with the profiles read: {read:.2f} flashes. Whole process: {seconds:.2f} s")
     print("Peak MB for 30, 150 and 300 trays: {:.1f}, {:.1f}, {:.1f}".format(*memory))
     if biosteam:
         output = subprocess.run([biosteam, "-c", BIOSTEAM], capture_output=True, text=True, check=True).stdout
         theirs, rate, purity = map(float, output.split()[-3:])
         ours = cpu_seconds(lambda: column.solve(feed=feed), 31)
         print(f"BioSTEAM {theirs:.2f} s ({rate:.1f} kmol/h at {purity:.3f}): {theirs / ours:.0f} times ours")
-        rows.append(("From scratch over BioSTEAM", ours / theirs, 1 / 20))
+        rows.append(("From scratch over BioSTEAM", ours / theirs, 1 / 33))
     for name, figure, target in rows:
-        print(f"{name:42}{figure:9.3g}   target {target:<6g}{'' if figure <= target else 'MISSED'}")
+        print(f"{name:42}{figure:9.3g}   target {target:<6.3g}{'' if figure <= target else 'MISSED'}")
     return int(any(figure > target for _, figure, target in rows))
 
 
