@@ -468,11 +468,10 @@ class System(Mixture):
         side = int(choose("phase", phase, ("liquid", "vapor"), "phase") == "vapor")
         flows, T, P = read_molar_flows(self, molar_flows), read_temperature(T), read_pressure(P)
         with np.errstate(under="ignore"):
-            z = flows / flows.sum() if flows.any() else self._any_composition(side)
-            enthalpy = float(
-                flows.sum() * (self.liquid, self.vapor)[side].enthalpy(np.array(T), np.array(P), z)
-            )
-            phase_flows = np.eye(2)[side][:, None] * flows
+            z = flows / total if (total := flows.sum()) else self._any_composition(side)
+            enthalpy = float(total * (self.liquid, self.vapor)[side].enthalpy(np.array(T), np.array(P), z))
+        phase_flows = np.zeros((2, len(flows)))
+        phase_flows[side] = flows
         return Stream(
             self, T, P, flows, float(side), enthalpy, phase_flows, np.array([z, z]), side * enthalpy
         )

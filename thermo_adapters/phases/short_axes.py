@@ -30,7 +30,7 @@ def total(values: Array) -> Array:
     if len(shape) == 2:
         summed = values.dot(ones)
     elif len(shape) == 1 or not values.size:
-        summed = np.asarray(values @ ones)
+        summed = np.asarray(values.dot(ones))
     elif values.strides[0] < values.strides[-1]:
         summed = np.add.reduce(values, -1)
     else:

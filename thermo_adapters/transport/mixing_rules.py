@@ -74,7 +74,7 @@ class LiquidRules:
         functions = self._table(T)
         sums = (functions @ x[..., None])[..., 0]
         log_diffusivities = log_vignes(x, functions[..., -n:, :], sums[..., -n:])
-        molar_mass, moles, mass, other_moles, other_mass = _columns(x @ self._constants)
+        molar_mass, moles, mass, other_moles, other_mass = _columns(x.dot(self._constants))
         volume, log_conductivity, surface_root, surface, log_viscosity, *with_water = _columns(sums[..., :-n])
         if with_water:
             log_water, enriched_root, enriched, v0, v1, v2, m0, m1, m2 = with_water
@@ -122,7 +122,7 @@ class VaporRules:
         self._fuller = fuller(1.0, 1.0, mass[:, None], mass, size[:, None], size) / GAS_CONSTANT
 
     def __call__(self, T: Array, P: Array, y: Array, molar_volume: Array | None) -> PhaseProperties:
-        sums, totals = self._table(T) @ y[..., None], y @ self._constants
+        sums, totals = self._table(T) @ y[..., None], y.dot(self._constants)
         viscosity, conductivity = sums[..., 0, 0] / totals[..., 0], sums[..., 1, 0] / totals[..., 1]
         molar_mass = totals[..., 2]
         if molar_volume is None:
@@ -138,7 +138,7 @@ class VaporRules:
 
 
 def _columns(array: Array) -> list[Array]:
-    return [array[..., k] for k in range(array.shape[-1])]
+    return list(array.T) if array.ndim == 2 else [array[..., k] for k in range(array.shape[-1])]
 
 
 def _dense_gas(M: Array, Tc: Array, Pc: Array, Vc: Array, V: Array) -> tuple[Array, Array]:

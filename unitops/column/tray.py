@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from functools import partial
+from functools import lru_cache, partial
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -51,6 +52,15 @@ def _mixing(value: object) -> object:
     if isinstance(value, str):
         return choose("liquid mixing", value, ["peclet", "mixed", "plug"])
     return Measured("", at_least=1e-4, at_most=1e9).convert(value)
+
+
+_given_values = attrgetter(*_GEOMETRY)
+
+
+@lru_cache(maxsize=32, typed=True)
+def _as_given(diameter: float, values: tuple[Any, ...]) -> TrayGeometry:
+    """A solve asks for its tray several times, and each is checked and works out its areas."""
+    return TrayGeometry(diameter, **dict(zip(_GEOMETRY, values, strict=True)))
 
 
 def _same(geometry: TrayGeometry, diameter: float, loading: Loading) -> TrayGeometry:
@@ -180,7 +190,7 @@ class DistillationTray(RateSection):
     def geometry(self, diameter: float, loading: Loading | None = None) -> TrayGeometry:
         """One tray in a shell of this diameter. With a `loading`, as sizing would lay it out."""
         if loading is None or not self._free():
-            return TrayGeometry(diameter, **self._given())
+            return _as_given(diameter, _given_values(self))
         return self._design(self.design_flood_fraction, loading).tray(diameter)
 
     def _given(self) -> dict[str, Any]:

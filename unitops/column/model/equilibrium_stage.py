@@ -26,6 +26,12 @@ class MurphreeStages(StageModel):
     as_guess: bool = False
     """Whether to raise the efficiency where it would pass on more of a component than the vapour brought."""
 
+    @property
+    def is_ideal(self) -> bool:
+        if isinstance(self.efficiency, np.ndarray) or isinstance(self.pressure_drop, np.ndarray):
+            return False
+        return not (self.pressure_drop or self.subcooling) and self.liquid_T is None and self.zone is None
+
     def closure(self, stages: Stages, coefficients: Any) -> Closure:
         rows = np.empty_like(stages.flows, shape=(*stages.T.shape, stages.flows.shape[-1] + 1))
         rows[..., :-1] = stages.fractions - stages.interface

@@ -21,11 +21,12 @@ def with_margin(films: FilmResistances, interface: InterfaceState, lost: Array) 
     """
     x, change = interface.fractions, apply(films.resistance, lost)
     amounts = x + 1e-6
-    others = amounts @ off_diagonal(x.shape[-1])
+    others = amounts.reshape(-1, x.shape[-1]).dot(off_diagonal(x.shape[-1])).reshape(x.shape)
     friction = apply(films.inverse_k, amounts) / (others + 1e-300)
     margin = np.abs(apply(films.inverse_k, change) / (friction + 1e-300) + change) * (1 - x) ** 2
     lowered = films.resistance.copy()
-    diagonal(lowered)[...] *= 1 - np.minimum(margin, 0.5)
+    own = diagonal(lowered)
+    own *= np.maximum(1 - margin, 0.5)
     return lowered
 
 

@@ -245,7 +245,9 @@ class RateStages(StageModel):
         )
         if coefficients.tangent is not None:
             slopes, point = coefficients.tangent
-            rows -= apply(slopes, self._film_point(stages, lost) - point)
+            moved = self._film_point(stages, lost)
+            moved -= point
+            rows -= apply(slopes, moved)
         closure = Closure(rows, self.pressure_drop(coefficients.contact))
         liquid, films = rows[..., LIQUID, :], coefficients.films
         if (held_up := self._held_up(stages, coefficients.contact)) is not None:
@@ -383,5 +385,5 @@ def _heat_lost(stages: Stages, interface: InterfaceState, lost: Array) -> tuple[
 
 def _departure(stages: Stages, contact: Contact, lost: Array) -> Array:
     """The square of how much changes across each stage, where 1 is far too much to be linear."""
-    flows = total(total(lost**2) / (total(stages.flows_in) * stages.totals + 1e-300))
+    flows = total(total(lost * lost) / (total(stages.flows_in) * stages.totals + 1e-300))
     return np.asarray(flows + (contact.cooling[..., LIQUID] / _LARGE_KELVIN) ** 2)

@@ -183,7 +183,7 @@ def evaluate(
         T=T,
         P=P,
         enthalpy=leaving[..., n],
-        flows_in=entering[..., :n],
+        flows_in=entering[..., :n].copy("K"),
         enthalpy_in=entering[..., n],
         interface=interface,
         T_interface=T_interface,
@@ -204,8 +204,14 @@ def evaluate(
     rows[..., : n + 1] = gained[..., VAPOR, :] + gained[..., LIQUID, :]
     rows[..., n + 1 : 2 * n + 1] = interface[..., VAPOR, :] - k_values * interface[..., LIQUID, :]
     rows[..., -1] = pressure_drop
-    used, closing = [], rows[..., 2 * n + 1 : -2].reshape(*totals.shape, n + 1)
+    # Most condensers and reboilers are at equilibrium. The other stages' models write over these rows.
+    used: list[Any] = []
+    closing = rows[..., 2 * n + 1 : -2].reshape(*totals.shape, n + 1)
+    closing[..., :n], closing[..., n] = fractions - interface, T - T_interface[..., None]
     for index, (where, model) in enumerate(cascade.groups):
+        if model.is_ideal:
+            used.append(None)
+            continue
         part = stages.part(where)
         if coefficients is not None:
             used.append(coefficients[index])
@@ -213,8 +219,7 @@ def evaluate(
             used.append(model.coefficients(part, films.part(where) if films and model.has_films else None))
         closure = model.closure(part, used[-1])
         closing[..., where, :, :] = closure.rows
-        if isinstance(closure.pressure_drop, np.ndarray) or closure.pressure_drop:
-            rows[..., where, -1] -= closure.pressure_drop
+        rows[..., where, -1] -= closure.pressure_drop
         if closure.overpressure is not None:
             rows[..., where, n + 1 : 2 * n + 1] -= closure.overpressure
         if model.zone is not None:
@@ -264,7 +269,7 @@ def passed_shares(cascade: Cascade, totals: Array, ratios: Array, draws: Array |
     passed = np.empty_like(totals)
     passed[...] = cascade.undrawn(totals, draws) if cascade.has_draws else 1.0
     if cascade.distillate_vapor_fraction is not None:
-        reflux = np.exp(ratios[..., TOP])
+        reflux = np.exp(ratios.T[TOP])
         passed[..., 0, LIQUID] = reflux / (reflux + 1 - cascade.distillate_vapor_fraction)
     return passed
 
@@ -273,25 +278,26 @@ def _ends(
     cascade: Cascade, stages: Stages, ratios: Array, rows: Array, condensate: Condensate | None, draws: Array
 ) -> dict[int, End]:
     """The two products. Also swaps the energy row of a condenser or reboiler for its ratio's."""
-    flows, totals, T = stages.flows, stages.totals, stages.T
-    n, unset = flows.shape[-1], np.zeros(ratios.shape[:-1])
-    top = End(flows[..., 0, VAPOR, :], T[..., 0, VAPOR], unset, unset)
-    bottom = End(flows[..., -1, LIQUID, :], T[..., -1, LIQUID], unset, unset)
+    # Transposed, so that one state gives plain numbers, which are quicker than arrays of no dimensions.
+    flows, totals, T, heat = stages.flows, stages.totals.T, stages.T.T, rows.T[stages.flows.shape[-1]]
+    unset, ratios = np.zeros(ratios.shape[:-1]), ratios.T
+    top, bottom = flows[..., 0, VAPOR, :], flows[..., -1, LIQUID, :]
     if cascade.has_draws:
-        left = cascade.undrawn(totals, draws)
-        top = top._replace(flows=top.flows * left[..., 0, VAPOR, None])
-        bottom = bottom._replace(flows=bottom.flows * left[..., -1, LIQUID, None])
-    if (vapor_fraction := cascade.distillate_vapor_fraction) is not None:
-        ln_reflux = ratios[..., TOP]
-        liquid_per_distillate = np.exp(ln_reflux) + (1 - vapor_fraction)
-        liquid = flows[..., 0, LIQUID, :] * ((1 - vapor_fraction) / liquid_per_distillate)[..., None]
-        condensed = totals[..., 0, LIQUID]
-        if condensate is not None:
-            liquid, condensed = condensate.distillate[..., :n], condensed - total(condensate.water[..., :n])
-        top = End(top.flows + liquid, T[..., 0, LIQUID], rows[..., 0, n].copy(), ln_reflux, condensate)
-        split = totals[..., 0, VAPOR] / condensed
-        rows[..., 0, n] = np.log(split * liquid_per_distillate / vapor_fraction)
+        left = cascade.undrawn(stages.totals, draws)
+        top, bottom = top * left[..., 0, VAPOR, None], bottom * left[..., -1, LIQUID, None]
+    if (vapor_fraction := cascade.distillate_vapor_fraction) is None:
+        ends = {TOP: End(top, T[VAPOR, 0], unset, unset)}
+    else:
+        liquid_per_distillate, condensed = np.exp(ratios[TOP]) + (1 - vapor_fraction), totals[LIQUID, 0]
+        if condensate is None:
+            liquid = (flows.T[:, LIQUID, 0] * ((1 - vapor_fraction) / liquid_per_distillate)).T
+        else:
+            liquid, condensed = condensate.distillate[..., :-1], condensed - total(condensate.water[..., :-1])
+        ends = {TOP: End(top + liquid, T[LIQUID, 0], heat[0].copy(), ratios[TOP], condensate)}
+        heat[0] = np.log(totals[VAPOR, 0] / condensed * liquid_per_distillate / vapor_fraction)
     if cascade.has_reboiler:
-        bottom = End(bottom.flows, bottom.T, rows[..., -1, n].copy(), ratios[..., BOTTOM])
-        rows[..., -1, n] = np.log(totals[..., -1, VAPOR] / totals[..., -1, LIQUID]) - bottom.ln_ratio
-    return {TOP: top, BOTTOM: bottom}
+        ends[BOTTOM] = End(bottom, T[LIQUID, -1], heat[-1].copy(), ratios[BOTTOM])
+        heat[-1] = np.log(totals[VAPOR, -1] / totals[LIQUID, -1]) - ratios[BOTTOM]
+    else:
+        ends[BOTTOM] = End(bottom, T[LIQUID, -1], unset, unset)
+    return ends

@@ -148,6 +148,11 @@ class StageModel(ABC):
         return model
 
     @property
+    def is_ideal(self) -> bool:
+        """Whether the phases leave as they are at the interface, with no pressure drop and no reaction."""
+        return False
+
+    @property
     def reaction(self) -> BoundReaction | None:
         """The reaction in the liquid, if any."""
         return None

@@ -88,9 +88,9 @@ class Sweeps:
         if not cascade.specs:
             return _phases(flashed_feeds(cascade))
         shares = cascade.fed / cascade.fed.sum()
-        gas, salt = shares[system.is_gas].sum(), shares[system.is_salt].sum()
         if (estimate := system.estimated_boiling(shares, cascade.pressure, 0.3)) is not None:
             return estimate
+        gas, salt = shares[system.is_gas].sum(), shares[system.is_salt].sum()
         for boiled in (0.3, 0.6, 0.9, 0.99):
             with contextlib.suppress(SolveError):
                 share = gas + boiled * max(1 - gas - 3 * salt, 0.1 * (1 - gas - salt))
@@ -120,7 +120,7 @@ class Sweeps:
             if sweep:
                 # Aitken's rule: what would have cancelled the change, had it been linear in the last step.
                 turn = (change - last).ravel()
-                relaxation *= float(-(last.ravel() @ turn) / (turn @ turn + 1e-300))
+                relaxation *= float(-last.ravel().dot(turn) / (turn.dot(turn) + 1e-300))
                 relaxation = min(max(relaxation, 0.2), 1.0) if relaxation > 0 else 0.5
             self.x = x = self.x + relaxation * change
             last = change
@@ -186,22 +186,18 @@ class Sweeps:
         bypassing = np.minimum((1 - self.efficiency) * totals[:, VAPOR], rising)
         bypass, stripping = bypassing / (rising + 1e-300), (totals[:, VAPOR] - bypassing) / totals[:, LIQUID]
         # Unknowns alternate l, v down each component's column; rows alternate balance and transfer.
-        band = np.zeros((n, count, 2, 10))
-        band[:, :, 0, 6], band[:, :, 0, 7], band[:, :-1, 0, 8] = (
-            1.0,
-            -(stripping * self.k_values.T),
-            -passed[:-1, LIQUID],
-        )
+        shared, lost = np.zeros((count, 2, 10)), -passed
+        shared[:, 0, 6], shared[:-1, 0, 8], shared[:, 1, 5:7] = 1.0, lost[:-1, LIQUID], 1.0
+        shared[1:, 1, 3], shared[1:, 1, 4] = lost[1:, VAPOR], lost[1:, VAPOR] * bypass[:-1]
+        band = shared[None].repeat(n, 0)
+        band[:, :, 0, 7] = -stripping * self.k_values.T
         if (settled := self._settled(passed)) is not None:
             band[:, 0, 0, 8] = -settled[0]
-        band[:, :, 1, 5], band[:, :, 1, 6] = 1.0, 1.0
-        band[:, 1:, 1, 3], band[:, 1:, 1, 4] = -passed[1:, VAPOR], -passed[1:, VAPOR] * bypass[:-1]
         right = self._feeds.copy()
         right[..., 1] *= bypass
         solved = self._with_links(band.reshape(-1, 10).T, right)
-        flows = np.maximum(
-            np.abs(solved.reshape(n, count, 2).transpose(1, 2, 0)[:, ::-1]), 1e-100 * cascade.throughput
-        )
+        flows = np.abs(solved).reshape(n, count, 2).transpose(1, 2, 0)[:, ::-1].copy()
+        np.maximum(flows, 1e-100 * cascade.throughput, out=flows)
         self.flows = flows * self._theta_factors(flows, passed, settled) if self._distillate else flows
 
     def _settled(self, passed: Array) -> Array | None:
@@ -250,11 +246,9 @@ class Sweeps:
         h_liquid = system.liquid.enthalpy(self.T, self.P[:, LIQUID], self.x)
         vapor_fraction = cascade.distillate_vapor_fraction
         share = 1.0 if vapor_fraction is None else vapor_fraction
-        heat = (
-            total(cascade.feeds[..., -1])
-            - cascade.draws[:, VAPOR] * h_vapor
-            - self._draws[:, LIQUID] * h_liquid
-        )
+        heat = total(cascade.feeds[..., -1])
+        if cascade.has_draws or cascade.free_water:
+            heat -= cascade.draws[:, VAPOR] * h_vapor + self._draws[:, LIQUID] * h_liquid
         if (cooled := cascade.cooled_stages).size and self._distillate:
             above, P = np.maximum(cooled - 1, 0), self.P[cooled, VAPOR]
             fall = system.liquid.enthalpy(cascade.intercooler_T[cooled], P, self.x[above]) - h_liquid[above]
