@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thermo_adapters.arrays import Array
-from thermo_adapters.errors import InputError, SolveError, choose
+from thermo_adapters.errors import InputError, choose
 from thermo_adapters.flash.batched import equilibrium_ratios
 from thermo_adapters.inputs.arguments import Quantity, known_keywords
 from thermo_adapters.inputs.definition import Definition, read_definition
+from thermo_adapters.inputs.flashing import flashed, of_one_phase, shared_out
 from thermo_adapters.inputs.states import read_states
 from thermo_adapters.inputs.streams import (
     build_stream,
     read_molar_flows,
     read_pressure,
     read_temperature,
-    read_vapor_fraction,
 )
 from thermo_adapters.mixture import Mixture
 from thermo_adapters.model_warnings.alternatives import alternative_definitions
@@ -30,7 +30,6 @@ from thermo_adapters.model_warnings.provenance import PairEvidence
 from thermo_adapters.stream import StreamData
 from thermo_adapters.tables import Table, stream_table
 from thermo_adapters.units_of_measure.messages import remembers_units
-from thermo_adapters.units_of_measure.quantities import to_si
 from thermo_adapters.units_of_measure.systems import shown_in
 
 if TYPE_CHECKING:
@@ -397,7 +396,7 @@ class System(Mixture):
             if state is None:
                 return None
             liquids = np.zeros((2, len(flows)))
-            liquids[:, present] = _shared_out(flows[present], state.shares, state.compositions)
+            liquids[:, present] = shared_out(flows[present], state.shares, state.compositions)
         key = self._water if self._water is not None and flows[self._water] else flows.argmax()
         first, second = sorted(liquids, key=lambda liquid: -liquid[key] / liquid.sum())
         return first, second
@@ -467,19 +466,7 @@ class System(Mixture):
         """
         side = int(choose("phase", phase, ("liquid", "vapor"), "phase") == "vapor")
         flows, T, P = read_molar_flows(self, molar_flows), read_temperature(T), read_pressure(P)
-        with np.errstate(under="ignore"):
-            z = flows / total if (total := flows.sum()) else self._any_composition(side)
-            enthalpy = float(total * (self.liquid, self.vapor)[side].enthalpy(np.array(T), np.array(P), z))
-        phase_flows = np.zeros((2, len(flows)))
-        phase_flows[side] = flows
-        return Stream(
-            self, T, P, flows, float(side), enthalpy, phase_flows, np.array([z, z]), side * enthalpy
-        )
-
-    def _any_composition(self, side: int) -> Array:
-        """What a stream with no flow is said to consist of."""
-        usual = self.is_gas if side and self.is_gas.any() else ~(self.is_gas | self.is_salt)
-        return np.asarray(usual / usual.sum() if usual.any() else np.full(len(usual), 1 / len(usual)))
+        return of_one_phase(Stream, self, flows, T=T, P=P, side=side)
 
     def flash(
         self,
@@ -517,64 +504,7 @@ class System(Mixture):
     ) -> tuple[Stream, bool]:
         """The stream, and whether it holds two liquids."""
         given = {"P": P, "T": T, "vapor_fraction": vapor_fraction, "enthalpy_flow": enthalpy_flow}
-        keys = [key for key, value in given.items() if value is not None]
-        if P is None and keys != ["T", "vapor_fraction"]:
-            raise InputError("is missing.", "P")
-        if len(keys) != 2:
-            raise InputError(
-                f"give P with either T or vapor_fraction. This has {', '.join(keys)}.",
-                keys[-1] if keys[1:] else "T",
-            )
-        P = None if P is None else read_pressure(P)
-        T = None if T is None else read_temperature(T)
-        share = None if vapor_fraction is None else read_vapor_fraction(vapor_fraction)
-        total = float(flows.sum())
-        if not total:
-            return self.phase_stream(
-                flows, T or 298.15, P or 101325.0, "vapor" if share == 1 else "liquid"
-            ), False
-        present = np.flatnonzero(flows / total)
-        flasher, z = self.subset(present)._flasher, flows[present] / total
-        if checked and self.is_salt.any():
-            self.electrolytes.check(flows / total)
-        if share is None and T is not None:
-            state = flasher.at_temperature(z, P, T)
-        elif share is None:
-            enthalpy_flow = to_si(enthalpy_flow, "W")
-            state = flasher.at_enthalpy(z, P, enthalpy_flow / total)
-        elif P is None:
-            state = flasher.at_temperature_and_vapor_fraction(z, T, share)
-        else:
-            state = flasher.at_vapor_fraction(z, P, share)
-        compositions, phase_flows = np.zeros((2, 2, len(flows)))
-        compositions[:, present] = state.compositions
-        phase_flows[:, present] = _shared_out(flows[present], state.shares, state.compositions)
-        if (
-            share is not None
-            and T is None
-            and self._freezing_point(compositions[0]) > state.T
-            and flows @ self.is_gas
-            and share < 1
-        ):
-            raise SolveError(
-                f"the mixture holds too much gas to have a vapour fraction of {share:g} above its "
-                "freezing point. Give T and P."
-            )
-        vapor = float(total * state.shares[1] * state.enthalpies[1])
-        enthalpy = total * state.enthalpy if enthalpy_flow is None else enthalpy_flow
-        vapor = enthalpy if state.shares[0] == 0 else vapor
-        stream = Stream(
-            self,
-            T or state.T,
-            P or state.P,
-            flows,
-            float(state.shares[1]),
-            enthalpy,
-            phase_flows,
-            compositions,
-            vapor,
-        )
-        return stream, state.two_liquids
+        return flashed(Stream, self, flows, given, checked=checked)
 
     def mix(self, streams: Iterable[Stream], P: Any = None) -> Stream:
         """The adiabatic mixture at `P`, by default the lowest pressure of the streams that flow.
@@ -616,10 +546,3 @@ class System(Mixture):
         from thermo_adapters.interop.to_thermo import stream_from_thermo
 
         return stream_from_thermo(self, self.flash, state, flow)
-
-
-def _shared_out(flows: Array, shares: Array, compositions: Array) -> Array:
-    """Each phase's flows. They sum to `flows` to round-off, also for a trace."""
-    amounts = shares[:, None] * compositions
-    amounts = np.where(amounts.any(axis=0), amounts, shares[:, None])
-    return np.asarray(flows * (amounts / amounts.sum(axis=0)))

@@ -35,6 +35,9 @@ class ExcessDerivatives(NamedTuple):
 class ActivityModel(ABC):
     """The excess Gibbs energy of a liquid. Shapes are as in `Phase`."""
 
+    is_explicit = False
+    """As in `Phase`."""
+
     @abstractmethod
     def ln_gamma(self, T: Array, x: Array) -> Array:
         """Logarithms of the activity coefficients."""
@@ -134,6 +137,8 @@ class PairFunction:
 class IdealSolution(ActivityModel):
     """Raoult's law."""
 
+    is_explicit = True
+
     def ln_gamma(self, T: Array, x: Array) -> Array:
         return np.zeros(x.shape)
 
@@ -155,6 +160,8 @@ class NRTL(ActivityModel):
     With E_ij = G_ij / sum_k x_k G_kj, e_j = sum_k x_k E_kj tau_kj and W_ij = E_ij (tau_ij - e_j),
     ln gamma_i = e_i + sum_j W_ij x_j.
     """
+
+    is_explicit = True
 
     def __init__(self, tau: PairFunction, alpha: Array) -> None:
         self._tau = tau
@@ -216,6 +223,8 @@ class LocalComposition(ActivityModel):
     component is one group. `volumes` (r) adds the Staverman-Guggenheim term, with r^`exponent` in its
     Flory-Huggins part.
     """
+
+    is_explicit = True
 
     def __init__(
         self, areas: Array, ln_psi: PairFunction, volumes: Array | None = None, exponent: float = 1.0

@@ -38,7 +38,7 @@ class Phase(ABC):
     is_explicit: bool = False
     """Whether it is formulas alone, so that `derivatives` gives `ln_phi` and `enthalpy` to round-off."""
     ignores_pressure: bool = False
-    """Whether its enthalpy does."""
+    """Whether its enthalpy is the same at every pressure."""
 
     @abstractmethod
     def ln_phi(self, T: Array, P: Array, z: Array) -> Array:

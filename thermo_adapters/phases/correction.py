@@ -82,6 +82,7 @@ class CorrectedActivity(ActivityModel):
 
     def __init__(self, base: ActivityModel, series: dict[tuple[int, int], Array], count: int) -> None:
         self._base, self._series, self._count = base, series, count
+        self.is_explicit = base.is_explicit
         self._first, self._second = np.array(list(series)).T
         first, second = np.eye(count)[self._first], np.eye(count)[self._second]
         # With d = x_i - x_j, a pair adds x_j Q to ln gamma_i, x_i Q to ln gamma_j, x_i x_j Q' to the one and

@@ -21,12 +21,12 @@ class ActivityLiquid(Phase):
     each component.
     """
 
-    has_activity_model = is_explicit = ignores_pressure = True
+    has_activity_model = ignores_pressure = True
 
     def __init__(
         self, activity: ActivityModel, ln_fugacity: Array, enthalpies: Array, poynting: Array | None = None
     ) -> None:
-        self.activity = activity
+        self.activity, self.is_explicit = activity, activity.is_explicit
         self._samples = (ln_fugacity, enthalpies, poynting)
         self._ln_fugacity = GridTable(ln_fugacity)
         self._enthalpies = GridTable(enthalpies)

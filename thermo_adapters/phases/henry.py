@@ -27,7 +27,7 @@ class HenrySolution(ActivityModel):
     def __init__(self, solvents: ActivityModel, is_gas: NDArray[np.bool_], ln_henry: Array) -> None:
         self.solvents = solvents
         self.is_gas = is_gas
-        self._samples = ln_henry
+        self._samples, self.is_explicit = ln_henry, solvents.is_explicit
         identity = np.eye(len(is_gas))
         self._gas_rows, self._solvent_rows = identity[is_gas], identity[~is_gas]
         self._gas_columns, self._solvent_columns = self._gas_rows.T.copy(), self._solvent_rows.T.copy()

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from unitops.column.model.mean_state import Reserve
+from thermo_adapters.phases.short_axes import pair_axes, total
+from unitops.column.model.mean_state import Reserve, cross_flow_weight
 from unitops.column.solver.budget import Budget
 from unitops.column.solver.jacobian import CorrectedJacobian, Jacobian
 from unitops.column.solver.spec_search.bracketing import Bracketer, Sample
@@ -101,3 +102,33 @@ def test_a_cap_on_the_budget_ends_with_its_block():
     assert not budget.exhausted
     budget.extend(1)
     assert budget.limit == 10
+
+
+@pytest.mark.parametrize("n", [1, 3, 13])
+def test_sums_over_flat_pairs_are_numpys(n):
+    random = np.random.default_rng(n)
+    matrices, vectors = random.random((4, n, n)), random.random((4, n))
+    by_i, by_j, sum_i, sum_j = pair_axes(n)
+    flat = matrices.reshape(4, -1)
+    assert sum_i(flat * by_i(vectors)) == pytest.approx(np.einsum("si,sij->sj", vectors, matrices))
+    assert sum_j(flat * by_j(vectors)) == pytest.approx(np.einsum("sij,sj->si", matrices, vectors))
+    for stored in (matrices, np.asfortranarray(matrices), matrices[::2, :, ::-1]):
+        assert total(stored) == pytest.approx(stored.sum(-1))
+
+
+@pytest.mark.parametrize("peclet", [None, 0.5, 20.0])
+def test_the_mean_in_cross_flow_is_that_of_the_exact_profile(peclet):
+    """A mean driving force of (1 - G) / A, where G is the outlet's, lies W of the way back to the inlet."""
+    units = np.array([0.1, 1.0, 4.0, 30.0])
+    if peclet is None:
+        left = np.exp(-units)
+    else:  # Danckwerts's closed vessel
+        a = np.sqrt(1 + 4 * units / peclet)
+        left = (
+            4
+            * a
+            / ((1 + a) ** 2 * np.exp((a - 1) * peclet / 2) - (1 - a) ** 2 * np.exp(-(a + 1) * peclet / 2))
+        )
+    basis = np.eye(4) + 0.2 * np.random.default_rng(0).random((4, 4))
+    weight = cross_flow_weight((basis * units)[None], basis[None], peclet and np.array([peclet]))[0]
+    assert weight == pytest.approx(np.diag(1 / units - left / (1 - left)), abs=2e-5)
