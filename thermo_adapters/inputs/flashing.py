@@ -23,8 +23,10 @@ def flashed(
 
     `given` has P, T, vapor_fraction and enthalpy_flow in that order, with None for those left out.
     """
-    keys = [key for key, value in given.items() if value is not None]
+    P: Any
+    T: Any
     P, T, vapor_fraction, enthalpy_flow = given.values()
+    keys = [key for key, value in given.items() if value is not None]
     if P is None and keys != ["T", "vapor_fraction"]:
         raise InputError("is missing.", "P")
     if len(keys) != 2:
