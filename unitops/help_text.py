@@ -21,7 +21,7 @@ _FOR_SOLVERS = {
     *("first_count", "rough_pressure_drop", "length_in_trays", "least_diameter", "shell", "diameter_for"),
     *("geometry", "dimensions", "with_dimensions", "measured", "flood_fractions", "flood_remedy"),
     *("warn_if_flooded", "disclose", "review", "sizing_limit", "sizing_variables"),
-    *("check_fits", "check_speed", "power_number_in", "link"),
+    *("check_fits", "check_speed", "power_number_in", "link", "solved_flood_fractions"),
 }
 """What only the library's solvers call. On a section these would outnumber the methods that users call."""
 
