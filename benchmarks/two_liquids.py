@@ -1,26 +1,31 @@
-"""How often seeded columns with two liquids converge from no guess, whether they are right, and their cost.
+"""How often seeded columns with two liquids or pumparounds converge from no guess, and at what cost.
 
-    python benchmarks/two_liquids.py [COUNT=100] [FIRST_SEED=0]
+    python benchmarks/two_liquids.py [COUNT=140] [FIRST_SEED=0]
 
 Every third column is solved again from no guess, under a purity, duty or rate taken from its first solution.
-Each result is checked against the library's one-state flashes, which share no solver with the column.
+Each result is checked from its streams, and against one-state flashes that share no solver with the column.
+Some entrainer columns have no steady state, so one that is refused is scanned for one by another method.
 """
 
 from __future__ import annotations
 
+import math
 import statistics
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cache
 from typing import Any
 
 import numpy as np
+from chemicals import Hfg
+from decanter_existence import SOLVED, least_mismatch
 from reference_flash import flash_seconds, in_flashes
 
 import flowsheets
 from flowsheets.examples import example_path
 from thermo_adapters import SolveError, Stream, System
+from thermo_adapters.units_of_measure.quantities import classify
 from unitops import Column, DistillationTray, EquilibriumStage, LiquidReaction, PackedSection
 
 Case = tuple[Column, dict[str, Stream]]
@@ -34,6 +39,7 @@ _ENTRAINED = [
     ("isopropanol", "diisopropyl ether"),
     ("1-propanol", "cyclohexane"),
 ]
+_ESTERIFICATION = (1, -1, -1, 1)
 _ESTERS = [
     ("water", "acetic acid", "1-butanol", "butyl acetate"),
     ("water", "acetic acid", "1-pentanol", "pentyl acetate"),
@@ -147,6 +153,16 @@ def steam_stripped(rng: np.random.Generator) -> Case:
         pumparounds={"cooler": cooler | {"duty": -cooler["rate"] * rng.uniform(3e3, 1.2e4)}},
         specs={"top_rate": 50 * z[:2].sum() * rng.uniform(0.5, 0.9)},
     )
+    if rng.random() < 0.25:  # the same in beds
+        lengths = {None: trays - 5, "cooled": 3, "wash": 1, "stripping": 4}
+        column = column.replace(
+            sections=[
+                PackedSection(packing="Pall ring metal 50", height=0.5 * n, name=k)
+                for k, n in lengths.items()
+            ],
+            feeds={"feed": "stripping", "steam": "bottom"},
+            pumparounds={"cooler": column.pumparounds["cooler"].replace(draw="wash", return_to="cooled")},
+        )
     return column, inlets
 
 
@@ -160,7 +176,7 @@ def esterified(rng: np.random.Generator) -> Case:
             "activation_energy": 6e4,
             "reference_temperature": 390,
         }
-    reaction = LiquidReaction(stoichiometry=dict(zip(names, (1, -1, -1, 1), strict=True)), **given)
+    reaction = LiquidReaction(stoichiometry=dict(zip(names, _ESTERIFICATION, strict=True)), **given)
     shell = _shell(rng, stages=int(rng.integers(16, 28)), feed=int(rng.integers(3, 8)))
     upper, lower = shell["sections"]
     size = "height" if isinstance(lower, PackedSection) else "count"
@@ -219,11 +235,57 @@ KINDS = (binary, entrained, undecanted, entrained, steam_stripped, binary, entra
 KINDS += (esterified, pumped_around, dehydrated)
 
 
+def faults_of_streams(result: Any) -> list[str]:
+    """The balances and specifications that its inlets and outlets do not meet."""
+    column, top, bottom = result.unit, result.outlets["top"], result.outlets["bottom"]
+    fed, taken = (sum(s.molar_flows for s in streams.values()) for streams in (result.inlets, result.outlets))
+    made, found = taken - fed, []
+    heat = result.condenser_duty + result.reboiler_duty + sum(result.pumparound_duties.values())
+    heat += sum(s.enthalpy_flow for s in result.inlets.values())
+    heat -= sum(s.enthalpy_flow for s in result.outlets.values())
+    if any(section.reactions for section in column.sections):
+        heat -= made @ [Hfg(cas) for cas in top.system.cas_numbers]
+        made = made - made[0] * np.array(_ESTERIFICATION)
+    if np.abs(made).max() > 1e-8 * fed.sum():
+        found.append("a component's balance")
+    if abs(heat) > 1e-6 * abs(result.condenser_duty):
+        found.append("the energy balance")
+    reached = vars(result) | {"top_rate": top.flow, "bottom_mole_fraction": bottom.mole_fractions}
+    for key, wanted in column.specs.items():
+        name, wanted = next(iter(wanted.items())) if isinstance(wanted, dict) else (None, wanted)
+        if key == "bottom_recovery":
+            value = bottom.flows[name] / fed[top.system.index(name)]
+        else:
+            value = reached[key] if name is None else reached[key][name]
+        if not math.isclose(value, wanted, rel_tol=1e-6):
+            found.append(key)
+    return found + [f"pumparound {name}" for name in column.pumparounds if not _is_its_duty(result, name)]
+
+
+def _is_its_duty(result: Any, name: str) -> bool:
+    """Whether its rate, cooled between its two temperatures, gives up the duty that is reported."""
+    loop, profiles, system = result.unit.pumparounds[name], result.profiles, result.outlets["top"].system
+    drawn, returned = result.pumparound_draw_temperatures[name], result.pumparound_return_temperatures[name]
+    stage = int(np.argmin(np.abs(np.array(profiles["T_liquid"]) - drawn)))
+    x, P = np.array([each[stage] for each in profiles["x"].values()]), profiles["P"][stage]
+    hot, cold = (system.phase_stream(x, T, P, "liquid") for T in (drawn, returned))
+    if len(hot.liquids()) > 1 or len(cold.liquids()) > 1:
+        return True
+    amount, unit = classify(loop.rate, "mol/s", "kg/s", "m^3/s")
+    rate = amount / {"mol/s": hot.flow, "kg/s": hot.mass_flow, "m^3/s": hot.volume_flow}[unit]
+    return math.isclose(
+        rate * (cold.enthalpy_flow - hot.enthalpy_flow),
+        result.pumparound_duties[name],
+        rel_tol=1e-3,
+        abs_tol=1,
+    )
+
+
 def faults(result: Any) -> list[str]:
-    """Where a result is not at the equilibrium that a flash gives."""
+    """Those of its streams, and where it is not at the equilibrium that a flash gives."""
     column, profiles, system = result.unit, result.profiles, result.outlets["top"].system
     x, y = (np.transpose(list(profiles[key].values())) for key in "xy")
-    found, light = [], np.array(profiles.get("L_light", [np.nan] * len(x)))
+    found, light = faults_of_streams(result), np.array(profiles.get("L_light", [np.nan] * len(x)))
     for stage in range(0, len(x), 1 + len(x) // 8):
         T, P = profiles["T_liquid"][stage], profiles["P"][stage]
         two = system.liquid_liquid_split(T, P, x[stage] * profiles["L"][stage])
@@ -262,27 +324,43 @@ def respecified(result: Any, seed: int) -> Column:
     return replaced
 
 
-def main(count: int = 100, first: int = 0) -> None:
+def _is_without_solution(column: Column, inlets: dict[str, Stream]) -> bool:
+    """By the scan, on ideal stages and for hardware on poorer ones too."""
+    efficiencies = (1.0,) if isinstance(column.sections[0], EquilibriumStage) else (1.0, 0.6)
+    return "bottom_recovery" in column.specs and all(
+        least_mismatch(column, inlets, murphree) > 10 * SOLVED for murphree in efficiencies
+    )
+
+
+def main(count: int = 140, first: int = 0) -> None:
     tally: Counter[str] = Counter()
-    seconds = []
+    flashes = defaultdict(list)
     for seed in range(first, first + count):
         kind = KINDS[seed % len(KINDS)]
         column, inlets = kind(np.random.default_rng(seed))
         started = time.process_time()
         try:
             result = column.solve(**inlets)
-            seconds.append(time.process_time() - started)
+            hardware = type(column.sections[0]).__name__
+            flashes[kind.__name__, hardware].append((time.process_time() - started) / flash_seconds(5))
+            found = faults(result)
             if seed % 3 == 0:
-                result = respecified(result, seed).solve(**inlets)
-            outcome, words = ("wrong", ", ".join(found)) if (found := faults(result)) else ("right", "")
+                found += faults((column := respecified(result, seed)).solve(**inlets))
+            outcome, words = "wrong" if found else "right", ", ".join(found)
         except SolveError as error:
-            outcome, words = "refused", str(error)[:200]
+            outcome = (
+                "refused, and the scan finds none" if _is_without_solution(column, inlets) else "refused"
+            )
+            words = str(error)[:300]
         tally[outcome] += 1
         if words:
-            print(
-                f"seed {seed}, {kind.__name__} {inlets['feed'].system.names}: {outcome}: {words}", flush=True
-            )
-    print(f"{dict(tally)} of {count}; median {statistics.median(seconds) / flash_seconds():.0f} flashes")
+            names = inlets["feed"].system.names
+            print(f"seed {seed}, {kind.__name__} {names}: {outcome}: {words}", flush=True)
+    print(f"{dict(tally)} of {count}")
+    for (name, hardware), each in sorted(flashes.items()):
+        print(
+            f"{name}, {len(each)} of {hardware}: median {statistics.median(each):.0f} flashes, most {max(each):.0f}"
+        )
     example = flowsheets.load(example_path("ethanol_dehydration")).solve().units["column"]
     cost = in_flashes(lambda: example.unit.solve(**example.inlets), 3)
     print(f"The ethanol_dehydration example: {cost:.0f} flashes")

@@ -84,7 +84,7 @@ def why_no_shortcut(column: Any) -> InputError | None:
     """The shortcut needs a simple column: one feed, two products, and a separation specified."""
     for index, section in enumerate(column.sections):
         if section.reactions:
-            words = "have no shortcut, which assumes that nothing reacts. Use design."
+            words = "have no shortcut, which assumes that nothing reacts. Use design, with no reflux_factor."
             return InputError(words, "sections", index, "reactions")
     for key in ("condenser", "reboiler"):
         if getattr(column, key) == "none":

@@ -27,7 +27,6 @@ from unitops.column.model.specifications import (
     Spec,
 )
 from unitops.column.model.state import LIQUID, VAPOR, State
-from unitops.column.solver.branch import Branch, blended
 from unitops.column.solver.budget import Budget, step_cost
 from unitops.column.solver.cold_start import pseudo_transient, solve_steady_state, transient_steps
 from unitops.column.solver.diagnostics import out_of_reach
@@ -36,6 +35,7 @@ from unitops.column.solver.newton import newton
 from unitops.column.solver.reacted_feeds import with_reacted_feeds
 from unitops.column.solver.reactive_start import as_murphree
 from unitops.column.solver.simplified import calibrated
+from unitops.column.solver.solution_curve import SolutionCurve, blended
 from unitops.column.solver.spec_search.history import SearchHistory
 from unitops.numerics.arrays import normalized
 
@@ -165,19 +165,19 @@ def _to_specs(cascade: Cascade, start: _Start, budget: Budget) -> Evaluation | N
         specs = simple.specs
         if specs != cascade.specs:
             with budget.at_most(_STEPS_TO_SPECS * step_cost(simple)):
-                branch = _branch(simple.with_specs(*cascade.specs), at, budget, rough=True)
-                root = branch.root(first=_entrainer(cascade, at))
+                curve = _curve(simple.with_specs(*cascade.specs), at, budget, rough=True)
+                root = curve.root(first=_entrainer(cascade, at))
             if root is not None and (found := _newton(cascade, root.state, budget)) is not None:
                 return found
-            held, near = next(branch.nearest())
+            held, near = next(curve.nearest())
             if (found := _newton(cascade.with_specs(*held), near.state, budget, rough=True)) is not None:
-                return _along_branch(cascade, found, budget)
+                return _along_curve(cascade, found, budget)
         found = solve_steady_state(cascade.with_specs(*specs), at.state, budget)
         if found is None or not decants(found, cascade):
             return None
-        return found if specs == cascade.specs else _along_branch(cascade, found, budget)
+        return found if specs == cascade.specs else _along_curve(cascade, found, budget)
     return (
-        _newton(cascade, at, budget) if simple.specs == cascade.specs else _along_branch(cascade, at, budget)
+        _newton(cascade, at, budget) if simple.specs == cascade.specs else _along_curve(cascade, at, budget)
     )
 
 
@@ -196,15 +196,15 @@ def _is_by_heat(cascade: Cascade) -> bool:
     return not (cascade.separations or any(isinstance(spec, RateSpec) for spec in cascade.specs))
 
 
-def _along_branch(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | None:
-    branch = _branch(cascade, at, budget)
-    if (found := branch.root(first=_entrainer(cascade, at))) is not None:
+def _along_curve(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | None:
+    curve = _curve(cascade, at, budget)
+    if (found := curve.root(first=_entrainer(cascade, at))) is not None:
         return found
     budget.extend(_STEPS_PER_START * step_cost(cascade))
-    if _is_by_heat(cascade) and (found := _by_dynamics(cascade, next(branch.nearest())[1], budget)):
+    if _is_by_heat(cascade) and (found := _by_dynamics(cascade, next(curve.nearest())[1], budget)):
         return _newton(cascade, found, budget)
     budget.extend(_STEPS_FOR_ANOTHER * step_cost(cascade))
-    exact = (_newton(cascade.with_specs(*held), near, budget) for held, near in branch.nearest())
+    exact = (_newton(cascade.with_specs(*held), near, budget) for held, near in curve.nearest())
     return next((at for at in exact if at is not None), None)
 
 
@@ -216,8 +216,8 @@ def _by_dynamics(cascade: Cascade, guess: State | Evaluation, budget: Budget) ->
     return at if at is not None and decants(at, cascade) else None
 
 
-def _branch(cascade: Cascade, at: Evaluation, budget: Budget, *, rough: bool = False) -> Branch:
-    return Branch(cascade, at, budget, is_valid=lambda each: decants(each, cascade), rough=rough)
+def _curve(cascade: Cascade, at: Evaluation, budget: Budget, *, rough: bool = False) -> SolutionCurve:
+    return SolutionCurve(cascade, at, budget, is_valid=lambda each: decants(each, cascade), rough=rough)
 
 
 def _newton(

@@ -81,6 +81,8 @@ def _solved(problem: Problem, cascade: Cascade, sweeps: Sweeps, budget: Budget) 
 
     Rate-based stages cost several times as much, so Murphree stages go first in their place.
     """
+    if budget.exhausted:
+        return None
     own, wanted = {(spec.name, spec.value): spec for spec in cascade.specs}, sweeps.cascade.specs
     split = tuple(_as_split(cascade, spec) for spec in wanted)
     given = tuple(own.get((each.name, each.value), other) for each, other in zip(wanted, split, strict=True))
@@ -121,6 +123,8 @@ def _check_one_liquid(problem: Problem, at: Evaluation) -> None:
 
 
 def _from_slow(problem: Problem, cascade: Cascade, budget: Budget) -> Evaluation | None:
+    if budget.exhausted:
+        return None
     slow = swept_guess(with_reacted_feeds(cascade, _LITTLE_CONVERSION), budget)
     start = cold_start(problem, slow, budget)
     return start and _speeded_up(cascade, start.state, budget)

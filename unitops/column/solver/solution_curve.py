@@ -43,13 +43,13 @@ def blended(one: State, other: State, share: float) -> State:
     return State(one.values * np.exp(change), one.ratios + share * (other.ratios - one.ratios))
 
 
-class _Point(NamedTuple):
+class _CurvePoint(NamedTuple):
     at: Evaluation
     figures: Array
     residual: float
 
 
-class Branch:
+class SolutionCurve:
     """The steady states of `cascade` that meet all its specifications but the last, which is sought.
 
     `is_valid` says where the curve ends. The points are only roughly solved, and so is a root if `rough`.
@@ -111,31 +111,31 @@ class Branch:
     def _best(self) -> int:
         return int(np.argmin([abs(point.residual) for point in self._path]))
 
-    def _point(self, at: Evaluation) -> _Point:
+    def _point(self, at: Evaluation) -> _CurvePoint:
         figures = np.array([float(spec.measure(at)) for spec in self._figures])
-        return _Point(at, figures, float(self._sought.measure(at)) - self._sought.goal)
+        return _CurvePoint(at, figures, float(self._sought.measure(at)) - self._sought.goal)
 
-    def _solved(self, spec: Spec, guess: State | Evaluation, *, rough: bool = True) -> _Point | None:
+    def _solved(self, spec: Spec, guess: State | Evaluation, *, rough: bool = True) -> _CurvePoint | None:
         cascade = self._cascade.with_specs(*self._held, spec)
         at = newton(
             cascade, guess, self._budget, max_iterations=6 if rough else 10, max_stalls=1, rough=rough
         )
         return self._point(at) if at is not None and self._is_valid(at) else None
 
-    def _moves(self, one: _Point, other: _Point) -> Array:
+    def _moves(self, one: _CurvePoint, other: _CurvePoint) -> Array:
         size = np.minimum(np.abs(one.figures), np.abs(other.figures))
         moves = np.abs(other.figures - one.figures) / np.maximum(size / _TRACE, 1.0)
         return np.where(self._reacts & (np.minimum(one.figures, other.figures) < _NOISE), 0.0, moves)
 
-    def _parameter(self, one: _Point, other: _Point) -> int:
+    def _parameter(self, one: _CurvePoint, other: _CurvePoint) -> int:
         return int(self._moves(one, other).argmax())
 
-    def _along(self, one: _Point, other: _Point, share: float) -> _Point | None:
+    def _along(self, one: _CurvePoint, other: _CurvePoint, share: float) -> _CurvePoint | None:
         k = self._parameter(one, other)
         aim = self._figures[k].aimed_at(one.figures[k] + share * (other.figures[k] - one.figures[k]))
         return self._solved(aim, blended(one.at.state, other.at.state, share))
 
-    def _root_from(self, one: _Point, other: _Point) -> Evaluation | None:
+    def _root_from(self, one: _CurvePoint, other: _CurvePoint) -> Evaluation | None:
         share = one.residual / (one.residual - other.residual) if one.residual else 0.0
         found = self._solved(self._sought, blended(one.at.state, other.at.state, share), rough=self._rough)
         return None if found is None else found.at
