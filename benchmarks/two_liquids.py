@@ -358,9 +358,8 @@ def main(count: int = 140, first: int = 0) -> None:
             print(f"seed {seed}, {kind.__name__} {names}: {outcome}: {words}", flush=True)
     print(f"{dict(tally)} of {count}")
     for (name, hardware), each in sorted(flashes.items()):
-        print(
-            f"{name}, {len(each)} of {hardware}: median {statistics.median(each):.0f} flashes, most {max(each):.0f}"
-        )
+        median = statistics.median(each)
+        print(f"{name}, {len(each)} of {hardware}: median {median:.0f} flashes, most {max(each):.0f}")
     example = flowsheets.load(example_path("ethanol_dehydration")).solve().units["column"]
     cost = in_flashes(lambda: example.unit.solve(**example.inlets), 3)
     print(f"The ethanol_dehydration example: {cost:.0f} flashes")
