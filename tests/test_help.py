@@ -94,6 +94,7 @@ def arguments_without_units(kind):
 
 
 def test_every_public_name_and_parameter_is_described():
+    """A unit's method that only solvers call belongs in unitops.help_text._FOR_SOLVERS instead."""
     things = {thing.__name__: thing for thing in EXPORTED}
     for kind in filter(inspect.isclass, [*things.values(), *subclasses(Figures)]):
         things |= members(kind)
