@@ -76,10 +76,16 @@ def real_density(u: float, w: float, alpha: Array, B: Array, is_liquid: bool) ->
     p = c1 / 3 - shift * shift
     q = shift * (c1 / 2 - shift * shift) - c0 / 2
     gap = q * q + p * p * p
-    radius = np.sqrt(abs(p)) + 1e-100
-    cosine = np.minimum(np.maximum(q / (radius * radius * radius), -1.0), 1.0)
-    cube = np.cbrt(q + np.copysign(np.sqrt(abs(gap)) + 1e-300, q))
-    Z = np.where(gap > 0, cube - p / cube, 2 * radius * np.cos(np.arccos(cosine) / 3)) - shift
+    has_one_root = gap > 0
+    Z = np.zeros(np.shape(gap))
+    if (single := np.count_nonzero(has_one_root)) < Z.size:
+        radius = np.sqrt(abs(p)) + 1e-100
+        cosine = np.minimum(np.maximum(q / (radius * radius * radius), -1.0), 1.0)
+        Z = 2 * radius * np.cos(np.arccos(cosine) / 3)
+    if single:
+        cube = np.cbrt(q + np.copysign(np.sqrt(abs(gap)) + 1e-300, q))
+        Z = np.where(has_one_root, cube - p / cube, Z)
+    Z = Z - shift
     Z = Z - (c0 + Z * (c1 + Z * (c2 + Z))) / np.maximum(c1 + Z * (2 * c2 + 3 * Z), 1e-8)
     if is_liquid:
         # The other two roots come from their sum and product, which keeps their digits at low pressure.

@@ -60,14 +60,14 @@ class PairAxes(NamedTuple):
 @cache
 def pair_axes(n: int) -> PairAxes:
     """Those for `n` components."""
-    rows, columns = np.divmod(np.arange(n * n), n)
     if n > _MOST_BY_PRODUCTS:
         return PairAxes(
-            lambda v: v.take(rows, axis=-1),
-            lambda v: v.take(columns, axis=-1),
-            lambda M: M.reshape(*M.shape[:-1], n, n).sum(axis=-2),
+            lambda v: v.repeat(n, -1),
+            lambda v: v[..., None, :].repeat(n, -2).reshape(*v.shape[:-1], n * n),
+            lambda M: _ones(n) @ M.reshape(*M.shape[:-1], n, n),
             lambda M: total(M.reshape(*M.shape[:-1], n, n)),
         )
+    rows, columns = np.divmod(np.arange(n * n), n)
     in_row, in_column = np.eye(n)[rows], np.eye(n)[columns]
     to_row, to_column = in_row.T.copy(), in_column.T.copy()
     return PairAxes(
