@@ -33,6 +33,8 @@ from unitops.numerics.arrays import normalized, total
 
 _USUAL_BOIL_OFF = 0.04
 """Of a stripper's feed: the solvent that leaves its top stage as vapour."""
+_OUT_OF_REACH = 3.0
+"""A figure that no split comes this near to is best started from where it is nearest."""
 BESIDE_CUT = 3e-3
 """Within this of a sharp cut, in ln(top rate / bottom rate), the top rate has little hold on the profiles."""
 
@@ -112,7 +114,12 @@ def surrogates(cascade: Cascade) -> Iterator[Cascade]:
         if len(kept) != 1:
             yield cascade.with_specs(ample_reflux(cascade, share, 1.0), top_rate(cascade, share))
     if len(kept) == 1 and len(cascade.specs) == 2:
-        yield cascade.with_specs(ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5))
+        yield safest(cascade)
+
+
+def safest(cascade: Cascade) -> Cascade:
+    """The cascade, which has both ends, under the flows that are the likeliest to solve."""
+    return cascade.with_specs(ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5))
 
 
 def _beside(rate: Spec) -> Spec:
@@ -158,7 +165,9 @@ def likely_shares(cascade: Cascade) -> list[float]:
         gaps = np.nan_to_num(_estimate(spec, ends, cascade.count) - spec.goal)[:, ::-1]
         gaps = np.array([np.interp(grid, along, gap) for along, gap in zip(shares, gaps, strict=True)])
         # A figure that hardly depends on the number of stages is set by the balances, and counts for more.
-        miss += np.abs(gaps.mean(0)) / (np.ptp(gaps, axis=0) + 0.03)
+        gap = np.abs(gaps.mean(0))
+        gap -= gap.min() if np.abs(gaps).min() > _OUT_OF_REACH else 0.0
+        miss += gap / (np.ptp(gaps, axis=0) + 0.03)
     padded = np.pad(miss, 1, constant_values=np.inf)
     dips = np.flatnonzero((miss < padded[:-2]) & (miss <= padded[2:]) & (miss < miss.min() + 2))
     chosen: list[float] = []

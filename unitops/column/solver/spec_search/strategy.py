@@ -18,11 +18,12 @@ from unitops.column.solver.cold_start import (
     from_flash,
     initial_guesses,
     solve_steady_state,
+    swept_guess,
     transient_steps,
 )
 from unitops.column.solver.diagnostics import no_solution, out_of_reach
 from unitops.column.solver.flooding import worst_flood
-from unitops.column.solver.flow_specs import BESIDE_CUT, on_flows_of
+from unitops.column.solver.flow_specs import BESIDE_CUT, on_flows_of, safest
 from unitops.column.solver.obstacles import obstacle
 from unitops.column.solver.reactive_start import reactive_starts
 from unitops.column.solver.spec_search.history import SearchHistory
@@ -33,6 +34,8 @@ _BUDGET, _LEAST_STEPS = 240.0, 70
 """The work that a search may take without closing in, and the Newton steps that it may take in any case."""
 _OTHER_CUTS, _OBSTRUCTED = 0.35, 0.55
 """Shares of that: for restarts from other top rates, and for the nearest to what an obstacle rules out."""
+_ONE_FLOW, _COLD_STARTS = 480.0, 4
+"""A search in one flow may take this much work, and any search this many times that of its start."""
 _STARTS = 1650.0
 """The least work for all the starts from nothing."""
 _COLD_STEPS, _COLD_STEPS_WITHOUT_RATE = 100, 50
@@ -181,10 +184,16 @@ class SpecSearch:
                 return
             if start is not None:
                 self._renew_budget()
-                budget.extend(2 * (budget.work - before))
+                budget.extend(_COLD_STARTS * (budget.work - before))
                 yield from self._search(start)
             if budget.exhausted or (self.history.best is not None and not self.history.best.misses_flow_spec):
-                return
+                break
+        has_one_flow = len(cascade.specs) == 2 and cascade.separations == 1
+        if budget.exhausted and self.history.best is None and has_one_flow:
+            # Every start kept that flow, which may itself be what cannot be had.
+            self._renew_budget()
+            if (start := cold_start(self.problem, swept_guess(safest(cascade), budget), budget)) is not None:
+                yield from self._search(start)
 
     def _search(self, start: Evaluation) -> Iterator[Evaluation]:
         """Everywhere; or briefly, for the nearest value, if an obstacle is seen and stays in sight."""
@@ -231,7 +240,9 @@ class SpecSearch:
         return max(_BUDGET, _LEAST_STEPS * step_cost(self.problem.cascade))
 
     def _renew_budget(self, share: float = 1.0) -> None:
-        self._budget.allow(share * self._allowance)
+        # A search in one flow comes to an end by itself, so it can be trusted with more.
+        is_open_ended = self.problem.cascade.separations == 2
+        self._budget.allow(max(share * self._allowance, 0.0 if is_open_ended else _ONE_FLOW))
 
 
 def _cold_start_work(cascade: Cascade) -> float:
