@@ -17,8 +17,8 @@ _FIRST_STEP, _LEAST_STEP = 1.0, 0.01
 _FIRST_SHARE, _MOST_SHARE, _LEAST_SHARE = 0.2, 0.7, 0.01
 """Of the residuals: what a step of an approach leaves."""
 _MOST_APPROACHES = 20
-_AT_CUT = 1e-7
-"""The share of a rate by which it may be missed at a sharp cut, where it has no hold on the profiles."""
+_AT_CUT, _SETTLED = 1e-7, 1e-3
+"""A rate at a sharp cut may be missed by the first share, once the ratios move by less than the second."""
 
 
 def homotopy(
@@ -49,17 +49,18 @@ def approach(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation | N
 
     A composition front there moves by as many stages for each tenfold step nearer to the cut.
     """
-    share, tolerances = 0.0, [spec.TOLERANCE for spec in cascade.specs]
+    share, moved, tolerances = 0.0, np.inf, [spec.TOLERANCE for spec in cascade.specs]
     for _ in range(_MOST_APPROACHES):
         residuals = spec_residuals(cascade, at)
         if (is_met := np.abs(residuals) < tolerances).all():
             return at
         if (there := _short_of(cascade, np.where(is_met, 0.0, share * residuals), at, budget)) is not None:
+            moved = np.abs(there.state.ratios - at.state.ratios).max()
             at, share = there, share**1.5 if share > _LEAST_SHARE else 0.0
         elif (share := share**0.5 or _FIRST_SHARE) > _MOST_SHARE:
             break
     within = _AT_CUT * np.abs([spec.goal for spec in cascade.specs]) + tolerances
-    return at if (np.abs(spec_residuals(cascade, at)) < within).all() else None
+    return at if moved < _SETTLED and (np.abs(spec_residuals(cascade, at)) < within).all() else None
 
 
 def _short_of(cascade: Cascade, left: Array, near: Evaluation, budget: Budget) -> Evaluation | None:

@@ -36,6 +36,8 @@ _OTHER_CUTS, _OBSTRUCTED = 0.35, 0.55
 """Shares of that: for restarts from other top rates, and for the nearest to what an obstacle rules out."""
 _ONE_FLOW, _COLD_STARTS = 480.0, 4
 """A search in one flow may take this much work, and any search this many times that of its start."""
+_REACTING = 800.0
+"""The same for a column with reactions, whose purities have narrow peaks."""
 _STARTS = 1650.0
 """The least work for all the starts from nothing."""
 _COLD_STEPS, _COLD_STEPS_WITHOUT_RATE = 100, 50
@@ -241,8 +243,11 @@ class SpecSearch:
 
     def _renew_budget(self, share: float = 1.0) -> None:
         # A search in one flow comes to an end by itself, so it can be trusted with more.
-        is_open_ended = self.problem.cascade.separations == 2
-        self._budget.allow(max(share * self._allowance, 0.0 if is_open_ended else _ONE_FLOW))
+        cascade = self.problem.cascade
+        least = 0.0 if cascade.separations == 2 else _ONE_FLOW
+        if cascade.zones or cascade.system.is_speciated:
+            least = share * _REACTING
+        self._budget.allow(max(share * self._allowance, least))
 
 
 def _cold_start_work(cascade: Cascade) -> float:
