@@ -129,8 +129,12 @@ def _below_the_peak(history: SearchHistory, at: Evaluation) -> Evaluation | None
     )
     better = [math.copysign(1, spec.goal - float(spec.measure(unseparated))) for spec in wanted]
     for count, step in enumerate(_REFLUX_STEPS):
-        less = cascade.with_specs(history.reflux.spec(history.reflux.coordinate(at) - step), rate)
-        if (lower := newton(less, at, history.budget, max_iterations=10, max_stalls=1)) is None:
+        # A reactive column's conversion falls off steeply below its best reflux.
+        for share in (1.0, 0.4, 0.15) if cascade.zones else (1.0,):
+            less = cascade.with_specs(history.reflux.spec(history.reflux.coordinate(at) - share * step), rate)
+            if (lower := newton(less, at, history.budget, max_iterations=10, max_stalls=1)) is not None:
+                break
+        else:
             return None
         at = lower
         surplus = min(way * (float(s.measure(at)) - s.goal) for way, s in zip(better, wanted, strict=True))
