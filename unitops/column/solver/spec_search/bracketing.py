@@ -31,7 +31,6 @@ _RETRY_NEARER = 5.0
 _MOST_MINIMUM_STEPS, _GOLDEN_SECTION = 6, 0.4
 _LEAST_GAIN, _LEAST_SMOOTH_GAIN = 0.3, 0.03
 """Of the residual: a minimum that cannot be this much deeper is not sought."""
-_VANISHING = -3.0
 _ALIKE = 2.0
 """A minimum whose residual is within this factor of the least is searched too."""
 
@@ -51,6 +50,7 @@ class Bracketer:
 
     `probe` is the longest first step. Without `restarts` the search only goes downhill. A function that
     `is_smooth` does not plunge just before an edge, which is then approached only while that gains something.
+    Outside `linear_beyond` it is linear in a flow that vanishes, and the same holds.
     """
 
     def __init__(
@@ -60,8 +60,10 @@ class Bracketer:
         probe: float,
         restarts: Iterable[float] | None = None,
         is_smooth: bool = False,
+        linear_beyond: tuple[float, float] = (-math.inf, math.inf),
     ) -> None:
         self.bounds, self._probe, self._is_smooth = bounds, probe, is_smooth
+        self._linear_beyond = linear_beyond
         self._restarts = None if restarts is None else iter(restarts)
         self.points: list[Sample] = []
         self._reach: dict[float, float] = {}
@@ -197,12 +199,13 @@ class Bracketer:
         return None
 
     def _gains_little(self, minimum: Sample, behind: Sample, edge: Sample | None) -> bool:
-        """Whether a smooth function has all but stopped falling: near an `edge`, or as its flow vanishes."""
-        room = math.inf if edge is None else abs(edge.x - minimum.x)
-        if minimum.x < min(behind.x, _VANISHING):  # it is linear in the flow, whose logarithm x is
+        """Whether the function has all but stopped falling: near an `edge`, or as a flow vanishes."""
+        room = abs(edge.x - minimum.x) if edge is not None and self._is_smooth else math.inf
+        low, high = self._linear_beyond
+        if not min(behind.x, low) <= minimum.x <= max(behind.x, high):
             room = min(room, 1.0)
         slope = abs((minimum.residual - behind.residual) / (minimum.x - behind.x))
-        return self._is_smooth and room <= 1 and slope * room < _LEAST_SMOOTH_GAIN * abs(minimum.residual)
+        return room <= 1 and slope * room < _LEAST_SMOOTH_GAIN * abs(minimum.residual)
 
     def _into_minimum(self, low: Sample, minimum: Sample, high: Sample) -> float | None:
         left, right, depth = minimum.x - low.x, high.x - minimum.x, abs(minimum.residual)

@@ -18,7 +18,7 @@ from unitops.column.solver.spec_search.variables import Reflux, TopRate
 
 _STEPS_PER_GAIN, _STEPS_PER_DISTANT_GAIN = 120, 40
 """A search that is closing in may always take this many more Newton steps."""
-_CLOSE, _WORK_WHEN_CLOSE = 1.0, 350.0
+_CLOSE, _WORK_WHEN_CLOSE = 2.0, 350.0
 """A residual norm below which a solution is likely, and the least work that halving it then earns."""
 _DISTANT, _ROUGH = 0.1, 1e-4
 """A column whose residual norm is above the first is only solved to this accuracy."""

@@ -19,6 +19,8 @@ from unitops.column.solver.spec_search.bracketing import Bracketer
 _MOST_REFLUX, _LEAST_SHARE = 300.0, 1e-4
 """In multiples of the feed. What takes more reflux, or less of a product, counts as out of reach."""
 _LEAST_REFLUX_RATIO = 1e-3
+_LITTLE_REFLUX, _LITTLE_PRODUCT = 0.05, 0.009
+"""A reflux ratio, and a share of the feed."""
 PROBE = 0.02
 """The first step in the top rate."""
 _RATIO_PROBE = 0.25
@@ -64,7 +66,11 @@ class TopRate(SearchVariable):
 
     def bracketer(self, start: Evaluation, *, is_global: bool) -> Bracketer:
         most = math.log(1 / _LEAST_SHARE - 1)
-        return Bracketer((-most, most), probe=PROBE, restarts=self.restarts() if is_global else None)
+        # A product's composition changes until it is well below the feed of the scarcest component.
+        shares = self.cascade.fed / self.cascade.fed.sum()
+        little = math.log(min(_LITTLE_PRODUCT, shares[shares > _LEAST_SHARE / 3].min() / 3))
+        restarts = self.restarts() if is_global else None
+        return Bracketer((-most, most), probe=PROBE, restarts=restarts, linear_beyond=(little, -little))
 
     def restarts(self) -> Iterator[float]:
         """Where Fenske's equation puts the specifications, and then a spread."""
@@ -106,7 +112,13 @@ class Reflux(SearchVariable):
         most = math.log(_MOST_REFLUX * self.cascade.fed.sum() / start.ends[TOP].flows.sum())
         restarts = [self.coordinate(start) + shift for shift in _REFLUX_RESTARTS]
         bounds = math.log(_LEAST_REFLUX_RATIO), min(most, self.most)
-        return Bracketer(bounds, probe=_RATIO_PROBE, restarts=restarts if is_global else None, is_smooth=True)
+        return Bracketer(
+            bounds,
+            probe=_RATIO_PROBE,
+            restarts=restarts if is_global else None,
+            is_smooth=True,
+            linear_beyond=(math.log(_LITTLE_REFLUX), math.inf),
+        )
 
 
 class Boilup(SearchVariable):
