@@ -55,7 +55,7 @@ def test_a_start_where_the_figure_is_flat(blend):
 
 def test_out_of_reach_gives_the_nearest(blend):
     # 360 kg/h of water is 5.551 mol/s, so the methanol is 3/9.551.
-    with pytest.raises(SolveError, match=r"design_specs\[0\]\.target.*nearest is 0\.3141.*at a bound"):
+    with pytest.raises(SolveError, match=r"design_specs\[0\]\.target.*nearest is 31\.41\d* mol%.*at a bound"):
         met(blend, (*DILUTION, [0, "360 kg/h"]))
 
 

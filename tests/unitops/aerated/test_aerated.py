@@ -205,7 +205,7 @@ def test_sizing_speed_air_and_volume(system):
     ):
         found, result = sized.size(vary=vary, target=target, gas=air(system))
         assert found.solve(**result.inlets).dissolved_oxygen == pytest.approx(2 / 31.9988, rel=1e-5)
-    with pytest.raises(SolveError, match=r"out of reach. The best is 0\.2.*equilibrium limit"):
+    with pytest.raises(SolveError, match=r"out of reach. The best is 7\.9\d* mg/L.*equilibrium limit"):
         unit.size(vary="speed", target={"dissolved_oxygen": "12 mg/L"}, gas=air(system))
 
 
