@@ -21,7 +21,7 @@ from thermo_adapters import Stream
 from thermo_adapters.cautions import LARGE, MODERATE, Caution, gathered
 from thermo_adapters.errors import InputError, choose, located
 from thermo_adapters.tables import Table, stream_data, stream_data_table
-from thermo_adapters.units_of_measure.messages import restated_all
+from thermo_adapters.units_of_measure.messages import answers_in_units, restated_all
 from thermo_adapters.units_of_measure.quantities import to_si
 from thermo_adapters.units_of_measure.systems import figure_in, shown_in
 from unitops.cost.bill import SCREENING
@@ -171,6 +171,7 @@ class FlowsheetResult(TabulatedResult):
             key: plot for study in self.studies[unit].values() for key, plot in contactor_plots(study).items()
         }
 
+    @answers_in_units
     def with_uncertainty(self) -> FlowsheetResult:
         """This result with each unit's bands, at the inlets that it has here."""
         bands = dict(self.uncertainty)
