@@ -222,13 +222,14 @@ def pumped_around(rng: np.random.Generator) -> Case:
 
 
 def dehydrated(rng: np.random.Generator) -> Case:
-    """An alcohol near its azeotrope, with entrainer to spare, whose column is run on its boil-up."""
+    """An alcohol near its azeotrope, with entrainer to spare, whose top product takes most of the water."""
     system, water = _system("water", *_ENTRAINED[rng.integers(len(_ENTRAINED))]), rng.uniform(0.08, 0.2)
     column, inlets = _decanter(
         rng, system, [water, 1 - water, 0], organic=True, stages=int(rng.integers(18, 36))
     )
     inlets["makeup"] = inlets["makeup"].scaled(rng.uniform(2, 4))
-    return column.replace(specs={"boilup_ratio": rng.uniform(0.8, 3)}), inlets
+    wetness = max(each.composition[0] for each in _azeotrope(system, column.pressure, column.subcooling))
+    return column.replace(specs={"top_rate": 30 * water / wetness * rng.uniform(0.6, 0.97)}), inlets
 
 
 KINDS = (binary, entrained, undecanted, entrained, steam_stripped, binary, entrained)

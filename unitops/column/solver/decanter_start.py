@@ -48,8 +48,8 @@ _AMPLE_BOILUP = 1.0
 """The logarithm of a reactive column's boil-up ratio over that of its start, in which less has reacted."""
 _LEAST_STEP = 0.02
 """Of the way from a surplus of entrainer to none."""
-_USED_UP = 1e-3
-"""The share of the entrainer that is still in the bottoms when the top product takes all of it."""
+_USED_UP, _NEARLY_USED_UP = 1e-3, 0.05
+"""Shares of the entrainer that are left in the bottoms."""
 _NEAR_PLAIT, _LAST_DROPS = 0.15, 0.005
 """The decanter is about to lose a liquid if their mole fractions are this alike, or one is this little."""
 _DISTINCT = 1e-4
@@ -103,10 +103,8 @@ def _limit(cascade: Cascade, at: Evaluation) -> str | None:
             "Beyond that the condensate is one liquid. Cool the decanter, add stages above the feed, or "
             f"feed more {name}."
         )
-    if len(cascade.fed) > 2 and not cascade.zones and left < _USED_UP * cascade.fed[entrainer]:
-        return (
-            f"There the top product takes all the {name} that is fed. Feed more of it, or cool the decanter."
-        )
+    if len(cascade.fed) > 2 and not cascade.zones and left < _NEARLY_USED_UP * cascade.fed[entrainer]:
+        return f"There the top product takes about all the {name} that is fed. Feed more of it, or cool the decanter."
     return None
 
 
@@ -203,8 +201,10 @@ def _along_curve(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation
     budget.extend(_STEPS_PER_START * step_cost(cascade))
     if _is_by_heat(cascade) and (found := _by_dynamics(cascade, next(curve.nearest())[1], budget)):
         return _newton(cascade, found, budget)
-    budget.extend(_STEPS_FOR_ANOTHER * step_cost(cascade))
-    exact = (_newton(cascade.with_specs(*held), near, budget) for held, near in curve.nearest())
+    budget.extend(_STEPS_PER_START * step_cost(cascade))
+    # The last points before a plait point may not solve exactly.
+    spread = (point for rank, point in enumerate(curve.nearest()) if rank in (0, 1, 3, 7, 15))
+    exact = (_newton(cascade.with_specs(*held), near, budget) for held, near in spread)
     return next((at for at in exact if at is not None), None)
 
 
