@@ -227,9 +227,10 @@ def dehydrated(rng: np.random.Generator) -> Case:
     column, inlets = _decanter(
         rng, system, [water, 1 - water, 0], organic=True, stages=int(rng.integers(18, 36))
     )
-    inlets["makeup"] = inlets["makeup"].scaled(rng.uniform(2, 4))
     wetness = max(each.composition[0] for each in _azeotrope(system, column.pressure, column.subcooling))
-    return column.replace(specs={"top_rate": 30 * water / wetness * rng.uniform(0.6, 0.97)}), inlets
+    top = 30 * water / wetness * rng.uniform(0.6, 0.97)
+    inlets["makeup"] = system.stream(flows=[0, 0, top * rng.uniform(0.2, 0.35)], T=300.0, P=2e5)
+    return column.replace(specs={"top_rate": top}), inlets
 
 
 KINDS = (binary, entrained, undecanted, entrained, steam_stripped, binary, entrained)
