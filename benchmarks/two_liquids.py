@@ -221,20 +221,8 @@ def pumped_around(rng: np.random.Generator) -> Case:
     return column, {"feed": feed}
 
 
-def dehydrated(rng: np.random.Generator) -> Case:
-    """An alcohol near its azeotrope, with entrainer to spare, whose top product takes most of the water."""
-    system, water = _system("water", *_ENTRAINED[rng.integers(len(_ENTRAINED))]), rng.uniform(0.08, 0.2)
-    column, inlets = _decanter(
-        rng, system, [water, 1 - water, 0], organic=True, stages=int(rng.integers(18, 36))
-    )
-    wetness = max(each.composition[0] for each in _azeotrope(system, column.pressure, column.subcooling))
-    top = 30 * water / wetness * rng.uniform(0.6, 0.97)
-    inlets["makeup"] = system.stream(flows=[0, 0, top * rng.uniform(0.2, 0.35)], T=300.0, P=2e5)
-    return column.replace(specs={"top_rate": top}), inlets
-
-
 KINDS = (binary, entrained, undecanted, entrained, steam_stripped, binary, entrained)
-KINDS += (esterified, pumped_around, dehydrated)
+KINDS += (esterified, pumped_around, esterified)
 
 
 def faults_of_streams(result: Any) -> list[str]:

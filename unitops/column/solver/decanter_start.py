@@ -104,7 +104,7 @@ def _limit(cascade: Cascade, at: Evaluation) -> str | None:
             f"feed more {name}."
         )
     if len(cascade.fed) > 2 and not cascade.zones and left < _NEARLY_USED_UP * cascade.fed[entrainer]:
-        return f"There the top product takes about all the {name} that is fed. Feed more of it, or cool the decanter."
+        return f"There the top product takes about all the {name} fed. Feed more, or cool the decanter."
     return None
 
 
