@@ -10,7 +10,7 @@ from unitops.column.solver import solve
 from unitops.column.solver.budget import Budget
 from unitops.column.solver.obstacles import obstacle
 
-PURITIES = {"top_mole_fraction": {"methanol": 0.95}, "bottom_mole_fraction": {"methanol": 0.01}}
+PURITIES = {"top_mole_fraction": {"methanol": 0.82}, "bottom_mole_fraction": {"methanol": 0.08}}
 
 
 @pytest.fixture
