@@ -49,8 +49,8 @@ class Bracketer:
     """The points known between `bounds`. x is logarithmic, so a step of one is a large one.
 
     `probe` is the longest first step. Without `restarts` the search only goes downhill. A function that
-    `is_smooth` does not plunge just before an edge, which is then approached only while that gains something.
-    Outside `linear_beyond` it is linear in a flow that vanishes, and the same holds.
+    `is_smooth` has even its shallow minima looked into. Outside `linear_beyond` it is linear in a flow that
+    vanishes, and is followed only while that gains something.
     """
 
     def __init__(
@@ -199,13 +199,13 @@ class Bracketer:
         return None
 
     def _gains_little(self, minimum: Sample, behind: Sample, edge: Sample | None) -> bool:
-        """Whether the function has all but stopped falling: near an `edge`, or as a flow vanishes."""
-        room = abs(edge.x - minimum.x) if edge is not None and self._is_smooth else math.inf
+        """Whether the function has all but stopped falling as a flow vanishes, or before an `edge` there."""
         low, high = self._linear_beyond
-        if not min(behind.x, low) <= minimum.x <= max(behind.x, high):
-            room = min(room, 1.0)
+        if min(behind.x, low) <= minimum.x <= max(behind.x, high):
+            return False
+        room = 1.0 if edge is None else min(abs(edge.x - minimum.x), 1.0)
         slope = abs((minimum.residual - behind.residual) / (minimum.x - behind.x))
-        return room <= 1 and slope * room < _LEAST_SMOOTH_GAIN * abs(minimum.residual)
+        return slope * room < _LEAST_SMOOTH_GAIN * abs(minimum.residual)
 
     def _into_minimum(self, low: Sample, minimum: Sample, high: Sample) -> float | None:
         left, right, depth = minimum.x - low.x, high.x - minimum.x, abs(minimum.residual)
