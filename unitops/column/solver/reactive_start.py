@@ -37,7 +37,7 @@ from unitops.column.solver.initial_guess import Sweeps
 from unitops.column.solver.newton import newton
 from unitops.column.solver.reacted_feeds import with_reacted_feeds
 
-_MOST_SURROGATES, _MOST_SEGMENTS, _STEPS_PER_MESH = 4, 40, 60
+_MOST_SURROGATES, _MOST_SEGMENTS, _STEPS_PER_MESH, _FINER_MESHES = 4, 40, 60, 2
 _FIRST_DAMKOEHLER, _LAST_DAMKOEHLER = 0.03, 1e5
 """Of a whole section. Beyond the last, the reactions are given their full speed."""
 _LITTLE_CONVERSION = 0.02
@@ -55,57 +55,97 @@ def reactive_starts(problem: Problem, budget: Budget) -> Iterator[tuple[Problem,
 
 def _by_way_of(meshes: list[Problem], budget: Budget) -> Iterator[tuple[Problem, Evaluation]]:
     """From each surrogate, a solution on the first mesh that is carried to the last."""
-    cascade = meshes[0].cascade
+    cascade, put_off = meshes[0].cascade, []
+    work = 4 * transient_steps(cascade) * step_cost(cascade)
     for sweeps in itertools.islice(initial_guesses(with_reacted_feeds(cascade), budget), _MOST_SURROGATES):
-        budget.allow(4 * transient_steps(cascade) * step_cost(cascade))
-        at = _solved(meshes[0], cascade, sweeps, budget)
-        for coarse, fine in itertools.pairwise(meshes):
-            if at is not None:
-                budget.allow(_STEPS_PER_MESH * step_cost(fine.cascade))
-                guess = fine.guess_from(coarse, at)
-                at = solve_steady_state(
-                    on_flows_of(fine.cascade, guess) if cascade.specs else fine.cascade, guess, budget
-                )
+        budget.allow(work)
+        attempt = _Attempt(mesh := meshes[0], cascade, sweeps, budget)
+        at = attempt.directly(mesh)
+        # A long segment can react more of a component than there is, and then only a finer mesh solves.
+        for _ in range(_FINER_MESHES if len(meshes) == 1 else 0):
+            if at is None and mesh is not (mesh := mesh.refined()):
+                at = attempt.directly(mesh)
+        if at is not None and len(meshes) == 1:
+            yield mesh, at
+        elif at is None and cascade.separations:  # any flows will do to search from
+            put_off.append(attempt)
+        else:
+            yield from _carried(meshes, at or attempt.thoroughly(), budget)
+    for attempt in put_off:
+        budget.allow(work)
+        yield from _carried(meshes, attempt.thoroughly(), budget)
+
+
+def _carried(
+    meshes: list[Problem], at: Evaluation | None, budget: Budget
+) -> Iterator[tuple[Problem, Evaluation]]:
+    for coarse, fine in itertools.pairwise(meshes):
         if at is not None:
-            yield meshes[-1], at
+            budget.allow(_STEPS_PER_MESH * step_cost(fine.cascade))
+            guess = fine.guess_from(coarse, at)
+            cascade = on_flows_of(fine.cascade, guess) if fine.cascade.specs else fine.cascade
+            at = solve_steady_state(cascade, guess, budget)
+    if at is not None:
+        yield meshes[-1], at
 
 
 def solved_afresh(problem: Problem, cascade: Cascade, budget: Budget) -> Evaluation | None:
     """The solution of `cascade`, which is that of `problem` under specifications that only set flows."""
-    sweeps = swept_guess(with_reacted_feeds(cascade), budget)
-    return None if sweeps.is_surely_starved else _solved(problem, cascade, sweeps, budget)
+    if budget.exhausted or (sweeps := swept_guess(with_reacted_feeds(cascade), budget)).is_surely_starved:
+        return None
+    attempt = _Attempt(problem, cascade, sweeps, budget)
+    return attempt.directly(problem) or attempt.thoroughly()
 
 
-def _solved(problem: Problem, cascade: Cascade, sweeps: Sweeps, budget: Budget) -> Evaluation | None:
-    """By Newton's method, by the column's dynamics, or by speeding the reactions up from almost nothing.
+class _Attempt:
+    """The ways from `sweeps` to a solution of `cascade`, which is that of `problem` under other flows.
 
     Rate-based stages cost several times as much, so Murphree stages go first in their place.
     """
-    if budget.exhausted:
-        return None
-    own, wanted = {(spec.name, spec.value): spec for spec in cascade.specs}, sweeps.cascade.specs
-    split = tuple(_as_split(cascade, spec) for spec in wanted)
-    given = tuple(own.get((each.name, each.value), other) for each, other in zip(wanted, split, strict=True))
-    guess, simple, steps = sweeps.state(), as_murphree(cascade, sweeps), transient_steps(cascade)
-    at = newton(
-        simple.with_specs(*given), guess, budget, max_iterations=25, max_stalls=4, rough=cascade.is_rated
-    )
-    if at is None:
-        with budget.at_most(steps * step_cost(simple) / 2):
-            at = pseudo_transient(simple.with_specs(*split), guess, budget)
-        at = at or _from_slow(problem, simple.with_specs(*split), budget)
-        exact = at and newton(simple.with_specs(*given), at, budget, max_iterations=8, max_stalls=1)
-        at, given = (exact, given) if exact else (at, split)
-    if not cascade.is_rated:
-        return at
-    if at is not None:
-        guess = at.state
-        if found := newton(cascade.with_specs(*given), guess, budget, max_iterations=12, max_stalls=2):
-            return found
-        _check_one_liquid(problem, at)
-    with budget.at_most(steps * step_cost(cascade)):
-        at = pseudo_transient(cascade.with_specs(*split), guess, budget)
-    return at or _from_slow(problem, cascade.with_specs(*split), budget)
+
+    def __init__(self, problem: Problem, cascade: Cascade, sweeps: Sweeps, budget: Budget) -> None:
+        self._problem, self._cascade, self._budget = problem, cascade, budget
+        own, wanted = {(spec.name, spec.value): spec for spec in cascade.specs}, sweeps.cascade.specs
+        self._split = tuple(_as_split(cascade, spec) for spec in wanted)
+        self._specs = tuple(own.get((s.name, s.value), _as_split(cascade, s)) for s in wanted)
+        self._guess = sweeps.state()
+        self._simple = self._on_murphree_stages(as_murphree(cascade, sweeps))
+
+    def _on_murphree_stages(self, simple: Cascade) -> Evaluation | None:
+        """By Newton's method, or else by the column's dynamics."""
+        budget, given, split = self._budget, simple.with_specs(*self._specs), simple.with_specs(*self._split)
+        at = newton(given, self._guess, budget, max_iterations=25, max_stalls=4, rough=self._cascade.is_rated)
+        if at is not None:
+            return at
+        with budget.at_most(transient_steps(simple) * step_cost(simple)):
+            at = pseudo_transient(split, self._guess, budget)
+        if at is None:
+            return None
+        if (exact := newton(given, at, budget, max_iterations=8, max_stalls=1)) is None:
+            self._specs = self._split
+        return exact or at
+
+    def directly(self, mesh: Problem) -> Evaluation | None:
+        """By Newton's method from the Murphree stages, on the problem's own mesh or a finer one."""
+        if self._simple is None or not self._cascade.is_rated:
+            return self._simple
+        guess = self._simple.state if mesh is self._problem else mesh.guess_from(self._problem, self._simple)
+        return newton(
+            mesh.cascade.with_specs(*self._specs), guess, self._budget, max_iterations=12, max_stalls=2
+        )
+
+    def thoroughly(self) -> Evaluation | None:
+        """By the dynamics of the rate-based stages, or by speeding the reactions up from next to none."""
+        cascade, budget = self._cascade.with_specs(*self._split), self._budget
+        if not cascade.is_rated:
+            return _from_slow(self._problem, cascade, budget)
+        if self._simple is not None:
+            _check_one_liquid(self._problem, self._simple)
+        guess = self._guess if self._simple is None else self._simple.state
+        # A steep front moves the transfer coefficients too much for them to be held.
+        with budget.at_most(2 * transient_steps(cascade) * step_cost(cascade)):
+            at = pseudo_transient(cascade, guess, budget, full_jacobian=True)
+        return at or _from_slow(self._problem, cascade, budget)
 
 
 def _check_one_liquid(problem: Problem, at: Evaluation) -> None:
