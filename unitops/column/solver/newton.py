@@ -31,6 +31,8 @@ _CHORD_RANGE = 0.3
 _REUSE_RANGE = 0.15
 """The same for the Jacobian of an earlier solve."""
 _MOST_CHORD_STEPS = 14
+_SMALL_COLUMN = 2.0
+"""A `step_cost` below which a reactive column, whose fronts are steep, can afford the exact Jacobian."""
 _LEAST_HOLDUP, _MOST_HOLDUP = 1e-11, 30.0
 
 
@@ -68,8 +70,10 @@ def newton(
         corrected = full_jacobian and cascade.is_rated
         budget.work += step_cost(cascade) * (4 if corrected else 1)
         try:
-            if corrected:
-                jacobian: Jacobian = CorrectedJacobian(cascade, at, holdup=holdup)
+            if corrected and cascade.zones and step_cost(cascade) < _SMALL_COLUMN:
+                jacobian = Jacobian(cascade, at, exact=True, holdup=holdup)
+            elif corrected:
+                jacobian = CorrectedJacobian(cascade, at, holdup=holdup)
             else:
                 jacobian = Jacobian(cascade, at, exact=False, holdup=holdup)
         except SingularError:
