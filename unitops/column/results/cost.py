@@ -47,6 +47,9 @@ def itemize_column(
             bill.packing(math.pi / 4 * diameter**2 * height, packing.material)
         else:
             bill.trays(section.first_count(), diameter, getattr(section, "kind", "sieve"))
+    if any(section.catalyst for section in plan.sections):
+        words = "The catalyst is not costed, which favours designs with much of it. Add its price and life."
+        bill.warnings.append(Caution(words, MODERATE))
     T, P = at.stages.T[:, LIQUID], at.stages.P
     bill.shell(lengths, float(P.max()))
     bill.exchanger("condenser", float(at.ends[TOP].duty), float(T[0]) - plan.subcooling)

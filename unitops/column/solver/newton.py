@@ -7,6 +7,7 @@ from scipy.linalg.lapack import dposv
 
 from thermo_adapters.arrays import Array
 from unitops.column.model.cascade import Cascade
+from unitops.column.model.flow_patterns import PackedStages
 from unitops.column.model.residuals import Evaluation, evaluate
 from unitops.column.model.state import LIQUID, VAPOR, State
 from unitops.column.solver.budget import Budget, step_cost
@@ -70,7 +71,7 @@ def newton(
         corrected = full_jacobian and cascade.is_rated
         budget.work += step_cost(cascade) * (4 if corrected else 1)
         try:
-            if corrected and cascade.zones and step_cost(cascade) < _SMALL_COLUMN:
+            if corrected and _wants_exact_jacobian(cascade):
                 jacobian = Jacobian(cascade, at, exact=True, holdup=holdup)
             elif corrected:
                 jacobian = CorrectedJacobian(cascade, at, holdup=holdup)
@@ -136,6 +137,12 @@ def _with_kept_jacobian(
             return None
     budget.iterations += 1
     return at._replace(jacobian=kept)
+
+
+def _wants_exact_jacobian(cascade: Cascade) -> bool:
+    """Not in a reacting bed, whose catalyst follows a sized diameter: only the Krylov method sees that."""
+    on_trays = not any(isinstance(model, PackedStages) for _, model, _ in cascade.zones)
+    return bool(cascade.zones) and on_trays and step_cost(cascade) < _SMALL_COLUMN
 
 
 def _is_pinned(at: Evaluation, jacobian: Jacobian, step: Array) -> bool:

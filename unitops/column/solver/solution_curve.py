@@ -29,6 +29,8 @@ _TRACE = 4.0
 """Beyond a logit of this size, a trace's steps are counted relative to it."""
 _NOISE = -17.0
 """The logit below which a component that reacts is not solved to its own size."""
+_ENOUGH = 0.25
+"""Of the largest move."""
 _EASY = 2
 """Newton steps. After a point that took no more, the step may grow."""
 _PATIENCE = 7
@@ -128,7 +130,9 @@ class SolutionCurve:
         return np.where(self._reacts & (np.minimum(one.figures, other.figures) < _NOISE), 0.0, moves)
 
     def _parameter(self, one: _CurvePoint, other: _CurvePoint) -> int:
-        return int(self._moves(one, other).argmax())
+        """The boil-up wherever it moves enough, as a column solves best on its flows."""
+        moves = self._moves(one, other)
+        return 0 if moves[0] > _ENOUGH * moves.max() else int(moves.argmax())
 
     def _along(self, one: _CurvePoint, other: _CurvePoint, share: float) -> _CurvePoint | None:
         k = self._parameter(one, other)
