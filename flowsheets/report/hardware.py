@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from unitops import Column, DistillationTray
 from unitops.column.model.section import RateSection
 from unitops.column.model.spec_table import SPEC_UNITS
 from unitops.correlations.packings import Packing
-from unitops.description import Description, Measured
+from unitops.description import Description, measure_of
 from unitops.paths import path_text
 
 _UNITS_BY_KEY = {"flows": "mol/s", "concentrations": "mol/m^3"}
@@ -132,7 +132,7 @@ def _arguments(unit: Any) -> Iterator[tuple[str, _Argument]]:
     if isinstance(unit, Description):
         for key, field in type(unit).model_fields.items():
             if not (key == "sections" and isinstance(unit, Column)):
-                si = _declared_unit([field.annotation, *field.metadata]) or _UNITS_BY_KEY.get(key, "")
+                si = getattr(measure_of(field), "unit", "") or _UNITS_BY_KEY.get(key, "")
                 yield from _leaves(
                     key, getattr(unit, key), si, "given" if key in unit.model_fields_set else "default"
                 )
@@ -181,10 +181,3 @@ def _cell(value: Any) -> Cell:
     return (str(value) if isinstance(value, str) or hasattr(value, "units") else type(value).__name__)[
         :_LONGEST_TEXT
     ]
-
-
-def _declared_unit(marks: list[Any]) -> str:
-    for mark in marks:
-        if unit := mark.unit if isinstance(mark, Measured) else _declared_unit(list(get_args(mark))):
-            return unit
-    return ""

@@ -134,13 +134,16 @@ def interaction_constants(
     """k_ij of the equation of state. Only a liquid's are warned of, as they matter little in a vapour."""
     kij = np.zeros((len(names), len(names)))
     equation, is_liquid = definition.vapor_model, definition.vapor_model == definition.model
-    zero, borrowed = [], []
+    zero, borrowed, are_alike = [], [], True
     for i, j in combinations(range(len(names)), 2):
         light, heavy = sorted((fluids[i], fluids[j]), key=lambda fluid: (fluid.Tc, fluid.cas))
         label, found = f"{names[i]}/{names[j]}", _constant(definition, light, heavy, is_liquid=is_liquid)
         if found is None:
             found = _Kij(0.0, "not known, taken as zero")
             zero.append(label)
+            are_alike &= light.cas != _METHANE and all(
+                is_hydrocarbon(each.chemical) for each in (light, heavy)
+            )
         elif equation != "PR" and found.source == "ChemSep PR databank":
             borrowed.append(label)
         kij[i, j] = kij[j, i] = found.value
@@ -162,7 +165,7 @@ def interaction_constants(
             Caution(
                 f"{equation}: no k_ij is known for {', '.join(zero)}; taken as zero, which suits only "
                 "similar non-polar molecules. Give k_ij in `pairs`.",
-                MODERATE,
+                SMALL if are_alike else MODERATE,
             )
         )
     if borrowed and is_liquid:

@@ -357,9 +357,8 @@ class DistillationTray(RateSection):
             ),
         ):
             if (over := np.flatnonzero(values > limit) + first).size:
-                trays = (
-                    f"tray {over[0]}" if over.size == 1 else f"{over.size} of trays {over[0]} to {over[-1]}"
-                )
+                some = f"{over.size} of " if over.size <= over[-1] - over[0] else ""
+                trays = f"tray {over[0]}" if over.size == 1 else f"{some}trays {over[0]} to {over[-1]}"
                 excess = np.clip(steepness * (values / limit - 1), 0.0, 2 * LARGE)
                 notes.caution(
                     words.format(trays=trays, worst=values.max()),
