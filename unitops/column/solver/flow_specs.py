@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from types import SimpleNamespace
 from typing import cast
 
@@ -33,6 +34,8 @@ from unitops.numerics.arrays import normalized, total
 
 _USUAL_BOIL_OFF = 0.04
 """Of a stripper's feed: the solvent that leaves its top stage as vapour."""
+_DRY_RATIO, _DRY_SHARE = 0.02, 2e-3
+"""A reflux as a multiple of the top product, and as a share of the feed."""
 _OUT_OF_REACH = 3.0
 """A figure that no split comes this near to is best started from where it is nearest."""
 BESIDE_CUT = 3e-3
@@ -105,7 +108,9 @@ def surrogates(cascade: Cascade) -> Iterator[Cascade]:
             yield cascade.with_specs(ample_reflux(cascade, share, 1.0), _beside(rates[0]))
         yield cascade.with_specs(ample_reflux(cascade, share, 5.0), *rates)
         return
-    for share in likely_shares(cascade):
+    for share in sorted(
+        likely_shares(cascade), key=lambda share: has_next_to_no_reflux([*kept, top_rate(cascade, share)])
+    ):
         if len(cascade.specs) == 1:
             yield cascade.with_specs(top_rate(cascade, share))
             continue
@@ -120,6 +125,13 @@ def surrogates(cascade: Cascade) -> Iterator[Cascade]:
 def safest(cascade: Cascade) -> Cascade:
     """The cascade, which has both ends, under the flows that are the likeliest to solve."""
     return cascade.with_specs(ample_reflux(cascade, 0.5, 1.0), top_rate(cascade, 0.5))
+
+
+def has_next_to_no_reflux(specs: Sequence[Spec]) -> bool:
+    """Whether these specifications leave the stages above the feed all but dry."""
+    ratio = next((s.value for s in specs if isinstance(s, RatioSpec) and s.stage == TOP), math.inf)
+    share = next((s.goal for s in specs if isinstance(s, RateSpec) and s.stage == TOP), 1.0)
+    return ratio < _DRY_RATIO or (ratio < 1 and ratio * share < _DRY_SHARE)
 
 
 def _beside(rate: Spec) -> Spec:

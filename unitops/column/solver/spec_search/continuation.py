@@ -13,10 +13,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from unitops.column.model.residuals import Evaluation
-from unitops.column.model.specifications import TOP, RateSpec, RatioSpec, Spec, TemperatureSpec
+from unitops.column.model.specifications import RateSpec, Spec, TemperatureSpec
 from unitops.column.solver.budget import step_cost
 from unitops.column.solver.cold_start import cold_start, swept_guess, transient_steps
-from unitops.column.solver.flow_specs import BESIDE_CUT
+from unitops.column.solver.flow_specs import BESIDE_CUT, has_next_to_no_reflux
 from unitops.column.solver.newton import TOLERANCE, newton
 from unitops.column.solver.reactive_start import solved_afresh
 from unitops.column.solver.spec_search.bracketing import Bracketer, Sample
@@ -37,7 +37,6 @@ _JUMP_SLOPE = 500.0
 """A residual that changes faster than this across a bracket has jumped."""
 _NEAR_SHARE = 0.08
 """A top rate further than this share of the feed from a known one is solved afresh."""
-_NEXT_TO_NO_REFLUX = 0.02
 BEYOND_NEWTON = 10.0
 """Newton's method is not tried from a residual above this."""
 
@@ -92,7 +91,7 @@ def solve_at(
     cascade, budget = history.cascade.with_specs(*held, flow), history.budget
     accuracy = history.accuracy_near(near)
     # With next to no reflux a column dries out, and a start from nothing only takes long to show that.
-    is_dry = isinstance(flow, RatioSpec) and flow.stage == TOP and flow.value < _NEXT_TO_NO_REFLUX
+    is_dry = has_next_to_no_reflux(cascade.specs)
     if not isinstance(flow, RateSpec) or abs(float(flow.measure(near)) - flow.goal) < _NEAR_SHARE:
         at = newton(cascade, near, budget, max_iterations=10, max_stalls=1 + is_dry, accuracy=accuracy)
     if at is None and not (budget.exhausted or is_dry):
