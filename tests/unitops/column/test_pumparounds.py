@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import flowsheets
+from flowsheets.plugins.utilities import exchangers
 from thermo_adapters import InputError, SolveError, System
 from unitops import Column, DistillationTray, EquilibriumStage, PackedSection
 from unitops.column.design.window import at_throughput
@@ -176,3 +177,23 @@ def test_in_a_case_file_and_its_report(tmp_path):
     assert result.to_dict()["units"]["c"]["pumparound_duties"]["middle"] > 0
     assert any("heats the column" in warning for warning in result.warnings)
     assert "pumparounds" in str(result.units["c"].cost())
+
+
+@pytest.mark.parametrize(("unit", "figure"), [("kg/s", "mass_flow"), ("m^3/s", "volume_flow")])
+def test_a_rate_by_mass_or_volume_is_that_of_the_drawn_liquid(column, feed, unit, figure):
+    def with_rate(rate):
+        loops = {"a": {"draw": 8, "return_to": 4, "rate": rate, "T": 320.0}}
+        return column.replace(
+            sections=[EquilibriumStage(count=30)], pumparounds=loops, intercoolers={22: 335}
+        )
+
+    molar = with_rate(6.0).solve(feed=feed)
+    x = np.array([each[7] for each in molar.profiles["x"].values()])
+    drawn = feed.system.phase_stream(6.0 * x, molar.profiles["T_liquid"][7], feed.P, "liquid")
+    given = with_rate(f"{getattr(drawn, figure)} {unit}").solve(feed=feed)
+    assert given.pumparound_duties == pytest.approx(molar.pumparound_duties, rel=1e-7)
+    assert given.pumparound_draw_temperatures == pytest.approx(molar.pumparound_draw_temperatures)
+    doubled = at_throughput(given.unit, 2.0).solve(feed=feed.scaled(2))
+    assert doubled.reboiler_duty == pytest.approx(2 * molar.reboiler_duty, rel=1e-7)
+    gained = sum(stream.enthalpy_flow for stream in given.outlets.values()) - feed.enthalpy_flow
+    assert sum(each.duty for each in exchangers(given, given.inlets)) == pytest.approx(gained, rel=1e-6)

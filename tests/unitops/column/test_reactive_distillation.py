@@ -250,3 +250,7 @@ def test_published_columns(shared, case):
     compared = case(shared / "reference")
     assert compared.product_error < 0.01
     assert abs(compared.conversion_error) < 0.01
+
+
+def test_a_cost_says_that_it_leaves_out_the_catalyst(feeds):
+    assert any("catalyst" in each for each in column(catalyst=100).solve(**feeds).cost()["warnings"])

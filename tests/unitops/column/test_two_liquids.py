@@ -8,10 +8,11 @@ from scipy.optimize import least_squares
 
 import flowsheets
 from flowsheets.examples import example_path
+from flowsheets.plugins.utilities import exchangers
 from thermo_adapters import InputError, SolveError, System
 from thermo_adapters.errors import SpecUnreachable
 from thermo_adapters.two_liquid_system import TwoLiquidSystem
-from unitops import Column, Decanter, DistillationTray, EquilibriumStage, PackedSection
+from unitops import Column, Decanter, DistillationTray, EquilibriumStage, LiquidReaction, PackedSection
 
 ATM = 101325.0
 
@@ -312,3 +313,60 @@ def test_the_examples_cross_their_azeotropes():
     assert dried.mole_fractions["ethanol"] > 0.98
     streams = flowsheets.load(example_path("butanol_water")).solve().streams
     assert streams["dryer.bottom"].flows["1-butanol"] == pytest.approx(30 / 3.6, rel=1e-3)
+
+
+def test_what_is_remembered_changes_no_split():
+    """States wander across the binodal in steps of every size, and are split again with no history."""
+    system, random = System(["water", "ethanol", "toluene"], "UNIFAC-LLE"), np.random.default_rng(2)
+    z, T, P = random.dirichlet([2, 3, 1], 30), np.full(30, 330.0), np.full(30, ATM)
+    liquid, crossings, were_two = TwoLiquidSystem(system).liquid, 0, None
+    for size in 10 ** random.uniform(-3, -0.7, 30):
+        z = z * np.exp(random.normal(0, size, z.shape))
+        z /= z.sum(axis=1, keepdims=True)
+        walked, fresh = liquid.split(T, P, z), TwoLiquidSystem(system).liquid.split(T, P, z)
+        # The tangent-plane test can miss a split beside the plait point, where the two are nearly one.
+        clear = ~walked.are_two | (np.ptp(walked.fractions, axis=1).max(axis=1) > 0.1)
+        assert np.sort(walked.shares[clear]) == pytest.approx(np.sort(fresh.shares[clear]), abs=1e-8)
+        crossings += 0 if were_two is None else (were_two != fresh.are_two).sum()
+        were_two = fresh.are_two
+    assert crossings > 3
+
+
+def test_a_second_steady_state_is_seen_at_a_given_duty():
+    dried = flowsheets.load(example_path("ethanol_dehydration")).solve().units["column"]
+    result = dried.unit.replace(specs={"reboiler_duty": dried.reboiler_duty}).solve(**dried.inlets)
+    assert result.outlets["bottom"].mole_fractions["ethanol"] == pytest.approx(0.99, abs=1e-6)
+    assert any("Another steady state" in warning for warning in result.warnings)
+
+
+def test_a_starved_entrainer_is_named_with_or_without_the_loop(shared):
+    path = shared / "faults/fails_ethanol_decanter_loop.toml"
+    with pytest.raises(SolveError, match=r"cyclohexane drains.*its own decanter"):
+        flowsheets.load(path).solve()
+    case = tomllib.loads(path.read_text())
+    system = System(**case["thermo"])
+    inlets = {name: system.stream(**stream) for name, stream in case["streams"].items()}
+    column = decanting(25, {"feed": 5, "makeup": "decanter"}, case["units"]["c"]["specs"])
+    with pytest.raises(SpecUnreachable, match="about all the cyclohexane"):
+        column.replace(decanter={"reflux": "light", "T": "40 degC"}).solve(**inlets)
+
+
+def test_a_decanter_takes_off_the_water_of_an_esterification():
+    names = ["water", "acetic acid", "1-pentanol", "pentyl acetate"]
+    ester = LiquidReaction(
+        stoichiometry=dict(zip(names, (1, -1, -1, 1), strict=True)), equilibrium_constant=20
+    )
+    feed = System(names).stream(flows=[0, 10, 10.5, 0], P=ATM, vapor_fraction=0)
+    sections = [
+        EquilibriumStage(count=3),
+        EquilibriumStage(count=6, reactions=[ester]),
+        EquilibriumStage(count=3),
+    ]
+    column = decanting(4, {"feed": 4}, {"boilup_ratio": 2}, decanter={"reflux": "light", "T": 313.0})
+    result = column.replace(sections=sections).solve(feed=feed)
+    made = sum(stream.molar_flows for stream in result.outlets.values()) - feed.molar_flows
+    assert made == pytest.approx(made[0] * np.array([1, -1, -1, 1]), rel=1e-8)
+    assert result.outlets["top"].mole_fractions["water"] > 0.95
+    assert made[0] > 9.5  # one vessel at this constant would make under 8.5
+    condenser, _ = exchangers(result, result.inlets)
+    assert (condenser.duty, condenser.T_out) == (result.condenser_duty, pytest.approx(313.0))

@@ -44,6 +44,8 @@ _TOP_RATES = (0.9, 0.3, 0.1)
 _SHORT = 0.95
 """An entrainer that runs out before this share of the next component is too short for the first."""
 _STEPS_PER_START, _STEPS_TO_SPECS, _STEPS_FOR_ANOTHER = 60, 220, 10
+_MOSTLY_SURPLUS = 1.5
+"""The logit of the entrainer's share in the bottoms, above which it does not limit the top rate."""
 _AMPLE_BOILUP = 1.0
 """The logarithm of a reactive column's boil-up ratio over that of its start, in which less has reacted."""
 _LEAST_STEP = 0.02
@@ -290,7 +292,7 @@ def _ample_boilup(cascade: Cascade) -> Spec:
 
 
 def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
-    """By way of a column with plenty of entrainer, whose share in the bottoms is held as the surplus goes."""
+    """By way of a column with plenty of entrainer. As that goes, the top rate is held until it has to fall."""
     if len(cascade.fed) < 3 or not cascade.has_reboiler or cascade.zones:
         return None
     entrainer, rates, decanter = _likely_entrainer(cascade), _top_rates(cascade), cascade.specs[0]
@@ -310,11 +312,12 @@ def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
     if (at := _newton(simple, guess, budget, rough=True)) is None:
         return None
     share = RecoverySpec(name="", stage=BOTTOM, value=0.5, component=entrainer)
-    simple = simple.with_specs(decanter, share.aimed_at(float(share.measure(at))))
     path, step = [(1.0, at)], 0.2
     while path[-1][0] > 0:
         (before, earlier), (left, at) = path[max(len(path) - 2, 0)], path[-1]
         step = min(step, left)
+        if (odds := float(share.measure(at))) < _MOSTLY_SURPLUS:
+            simple = simple.with_specs(decanter, share.aimed_at(odds))
         guess = blended(earlier.state, at.state, 1 + step / (before - left or np.inf))
         if (there := _newton(with_surplus(simple, left - step), guess, budget, rough=True)) is not None:
             path.append((left - step, there))
