@@ -14,6 +14,7 @@ import numpy as np
 
 from thermo_adapters.arrays import Array
 from thermo_adapters.errors import NotConverged
+from thermo_adapters.flash.two_liquids import Liquids
 from unitops.column.model.cascade import Cascade
 from unitops.column.model.problem import Problem
 from unitops.column.model.residuals import Evaluation
@@ -64,14 +65,13 @@ _Start = tuple[Cascade, Evaluation]
 
 def decants(at: Evaluation, cascade: Cascade) -> bool:
     """Whether the decanter, if there is one, has two liquids."""
-    if not cascade.has_decanter or cascade.settler is None:
-        return True
-    stages = at.stages
-    return bool(
-        cascade.settler.liquid.split(*(a[:, LIQUID] for a in (stages.T, stages.P, stages.fractions))).are_two[
-            0
-        ]
-    )
+    return not cascade.has_decanter or bool(_liquids(at, cascade).are_two[0])
+
+
+def _liquids(at: Evaluation, cascade: Cascade) -> Liquids:
+    assert cascade.settler is not None
+    T, P, x = (each[:, LIQUID] for each in (at.stages.T, at.stages.P, at.stages.fractions))
+    return cascade.settler.liquid.split(T, P, x)
 
 
 def converge_decanter(problem: Problem, budget: Budget) -> tuple[Problem, Evaluation]:
@@ -94,12 +94,8 @@ def converge_decanter(problem: Problem, budget: Budget) -> tuple[Problem, Evalua
 
 def _limit(cascade: Cascade, at: Evaluation) -> str | None:
     """What stops a column from going further than `at`, if it is the decanter."""
-    assert cascade.settler is not None
-    entrainer, stages = _entrainer(cascade, at), at.stages
+    entrainer, liquids = _entrainer(cascade, at), _liquids(at, cascade)
     name, left = cascade.system.names[entrainer], at.ends[BOTTOM].flows[entrainer]
-    liquids = cascade.settler.liquid.split(
-        stages.T[:, LIQUID], stages.P[:, LIQUID], stages.fractions[:, LIQUID]
-    )
     if np.ptp(liquids.fractions[0], axis=0).max() < _NEAR_PLAIT or liquids.shares[0].min() < _LAST_DROPS:
         return (
             "Beyond that the condensate is one liquid. Cool the decanter, add stages above the feed, or "
@@ -211,9 +207,8 @@ def _along_curve(cascade: Cascade, at: Evaluation, budget: Budget) -> Evaluation
 
 
 def _by_dynamics(cascade: Cascade, guess: State | Evaluation, budget: Budget) -> Evaluation | None:
-    with budget.at_most(
-        (transient_steps(cascade) if cascade.zones else _STEPS_PER_START) * step_cost(cascade)
-    ):
+    steps = transient_steps(cascade) if cascade.zones else _STEPS_PER_START
+    with budget.at_most(steps * step_cost(cascade)):
         at = pseudo_transient(cascade, guess, budget)
     return at if at is not None and decants(at, cascade) else None
 
@@ -264,7 +259,7 @@ def _starts(cascade: Cascade, budget: Budget) -> Iterator[_Start]:
 
 
 def _surrogates(cascade: Cascade) -> Iterator[Cascade]:
-    """The column under likely top rates. Its own rate comes before those, and its own duty after."""
+    """The column under likely top rates. Its own rate comes first, and its own duty last unless it reacts."""
     decanter, *others = cascade.specs
     if cascade.zones and others:
         yield cascade if _is_by_heat(cascade) else cascade.with_specs(decanter, _ample_boilup(cascade))
@@ -292,7 +287,7 @@ def _ample_boilup(cascade: Cascade) -> Spec:
 
 
 def _from_surplus(cascade: Cascade, budget: Budget) -> _Start | None:
-    """By way of a column with plenty of entrainer. As that goes, the top rate is held until it has to fall."""
+    """By way of a column with plenty of entrainer. As that goes, the top rate is held until it must fall."""
     if len(cascade.fed) < 3 or not cascade.has_reboiler or cascade.zones:
         return None
     entrainer, rates, decanter = _likely_entrainer(cascade), _top_rates(cascade), cascade.specs[0]
