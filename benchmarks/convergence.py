@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
     verdict: str
     seconds: float
     flashes: float
-    """The same time, over that of a flash taken straight afterwards."""
+    """The same time, over that of flashes timed straight afterwards."""
     iterations: int
     detail: str = ""
     blamed: str | int | None = None
@@ -122,7 +122,7 @@ def solved_or_not(case: Case, column):
         specs,
         verdict,
         seconds,
-        seconds / flash_seconds(3),
+        seconds / flash_seconds(3 + int(15 * seconds)),  # the speed of a machine drifts within a second
         iterations,
         detail,
         blamed,
