@@ -78,7 +78,8 @@ def converge_decanter(problem: Problem, budget: Budget) -> tuple[Problem, Evalua
     """The solution, or the error that says how near the column came."""
     cascade, history = problem.cascade, SearchHistory(problem, budget)
     for start in _starts(cascade, budget):
-        with budget.at_most(_STEPS_TO_SPECS * step_cost(cascade)):
+        # A reactive column's curve is long, as a front crosses it for each component that runs out.
+        with budget.at_most((3 if cascade.zones else 1) * _STEPS_TO_SPECS * step_cost(cascade)):
             at = _to_specs(cascade, start, budget)
         if at is not None and history.record(at).meets_specs:
             return problem, at
@@ -166,7 +167,10 @@ def _to_specs(cascade: Cascade, start: _Start, budget: Budget) -> Evaluation | N
             if root is not None and (found := _newton(cascade, root.state, budget)) is not None:
                 return found
             held, near = next(curve.nearest())
-            if (found := _newton(cascade.with_specs(*held), near.state, budget, rough=True)) is not None:
+            # Where a reaction is complete the curve is flat, and its nearest point could be anywhere.
+            if not cascade.zones and (
+                found := _newton(cascade.with_specs(*held), near.state, budget, rough=True)
+            ):
                 return _along_curve(cascade, found, budget)
         found = solve_steady_state(cascade.with_specs(*specs), at.state, budget)
         if found is None or not decants(found, cascade):
