@@ -59,7 +59,7 @@ def _by_way_of(meshes: list[Problem], budget: Budget) -> Iterator[tuple[Problem,
     work = 4 * transient_steps(cascade) * step_cost(cascade)
     for sweeps in itertools.islice(initial_guesses(with_reacted_feeds(cascade), budget), _MOST_SURROGATES):
         budget.allow(work)
-        attempt = _Attempt(mesh := meshes[0], cascade, sweeps, budget)
+        attempt = _ReactiveStart(mesh := meshes[0], cascade, sweeps, budget)
         at = attempt.directly(mesh)
         # A long segment can react more of a component than there is, and then only a finer mesh solves.
         for _ in range(_FINER_MESHES if len(meshes) == 1 else 0):
@@ -93,11 +93,11 @@ def solved_afresh(problem: Problem, cascade: Cascade, budget: Budget) -> Evaluat
     """The solution of `cascade`, which is that of `problem` under specifications that only set flows."""
     if budget.exhausted or (sweeps := swept_guess(with_reacted_feeds(cascade), budget)).is_surely_starved:
         return None
-    attempt = _Attempt(problem, cascade, sweeps, budget)
+    attempt = _ReactiveStart(problem, cascade, sweeps, budget)
     return attempt.directly(problem) or attempt.thoroughly()
 
 
-class _Attempt:
+class _ReactiveStart:
     """The ways from `sweeps` to a solution of `cascade`, which is that of `problem` under other flows.
 
     Rate-based stages cost several times as much, so Murphree stages go first in their place.
