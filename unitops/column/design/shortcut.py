@@ -13,7 +13,7 @@ from thermo_adapters.cautions import LARGE, MODERATE
 from thermo_adapters.errors import InputError, SolveError, located
 from unitops.by_component import by_name
 from unitops.column.design.minimum_reflux import binary_pinch, tall_column_pinch
-from unitops.column.design.splits import SEPARATIONS, Split, ln_k_values, total_reflux_split
+from unitops.column.design.splits import SEPARATIONS, Split, total_reflux_split
 from unitops.correlations.base import Notes
 from unitops.correlations.shortcut import gilliland_stages, kirkbride_ratio, underwood_reflux
 from unitops.description import Measured
@@ -187,7 +187,7 @@ def _underwood(feed: Stream, split: Split, P: float) -> float:
         q = (dew.enthalpy_flow - feed.enthalpy_flow) / (dew.enthalpy_flow - bubble.enthalpy_flow)
         flashed = bubble if q > 0.5 else dew
     x, y = (phase.composition for phase in flashed.phases())
-    ln_K = np.maximum(ln_k_values(system, np.array(flashed.T), np.array(P), x, y), -50.0)
+    ln_K = np.maximum(system.ln_k_values(np.array(flashed.T), np.array(P), x, y), -50.0)
     if ln_K[split.light] <= ln_K[split.heavy]:
         ln_K = split.ln_volatility
     return underwood_reflux(np.exp(ln_K - ln_K[split.heavy]), flows, q, split.top, split.light, split.heavy)[

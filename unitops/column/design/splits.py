@@ -120,11 +120,6 @@ def _distributed(wanted: list[_Wanted], fed: Array, ln_volatility: Array) -> Spl
     return Split(top, bottom, stages, ln_volatility, light, heavy)
 
 
-def ln_k_values(system: System, T: Array, P: Array, x: Array, y: Array) -> Array:
-    """Of one liquid, whether or not it would split."""
-    return np.asarray(system.liquid.ln_phi(T, P, x) - system.vapor.ln_phi(T, P, y))
-
-
 def _stepped_off(system: System, P: float, split: Split, T: float) -> tuple[Array, float] | None:
     """The mean ln K up the column at total reflux, and the keys' spread. None at a pinch."""
     light, heavy = split.light, split.heavy
@@ -136,7 +131,7 @@ def _stepped_off(system: System, P: float, split: Split, T: float) -> tuple[Arra
         temperature, y = bubble_temperature(system.liquid, system.vapor, temperature, pressure, x, y)
         if np.isnan(temperature):
             raise SolveError("a product has no bubble point at this pressure. Lower it.", "pressure")
-        ln_Ks.append(ln_K := ln_k_values(system, temperature, pressure, x, y))
+        ln_Ks.append(ln_K := system.ln_k_values(temperature, pressure, x, y))
         gain = ln_K[light] - ln_K[heavy]
         if gain < _PINCHED or len(weights) > _MOST_STAGES:
             return None
@@ -152,7 +147,7 @@ def total_reflux_split(system: System, specs: Mapping[str, Any], fed: Array, P: 
         wanted = list(_wanted(system, specs, fed))
     liquid, vapor = system.flash(fed, P=P, vapor_fraction=0.5).phases()
     x, y = liquid.composition, vapor.composition
-    at_feed = np.maximum(ln_k_values(system, np.array(liquid.T), np.array(P), x, y), -50.0)
+    at_feed = np.maximum(system.ln_k_values(np.array(liquid.T), np.array(P), x, y), -50.0)
     ln_K, spread, before = at_feed, 1.0, math.inf
     for _ in range(_MOST_ROUNDS):
         if (split := _distributed(wanted, fed, ln_K)) is None:
