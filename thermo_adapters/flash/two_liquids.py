@@ -129,9 +129,9 @@ class TwoLiquids(Phase):
 
     def split(self, T: Array, P: Array, z: Array) -> Liquids:
         """The liquids of each state."""
-        shape, n = z.shape[:-1], z.shape[-1]
+        shape = z.shape[:-1]
         T, P = np.broadcast_to(T, shape), np.broadcast_to(P, shape)
-        states = np.concatenate([z, np.log(T)[..., None], np.log(P)[..., None]], axis=-1)
+        states = _states(T, P, z)
         for at, liquids in reversed(self._batches):
             if np.array_equal(at, states):
                 return liquids
@@ -143,13 +143,25 @@ class TwoLiquids(Phase):
                 guess = _Guess(ln_k[two], share[two], _MOST_STEPS)
                 ln_k[two], share[two] = _settled(self.single, T[two], P[two], z[two], guess)
         else:
-            known = self._solved(T.ravel(), P.ravel(), states.reshape(-1, n + 2))
-            others = dict(list(self._known.items())[-_SIZES:])
-            self._known = others | {z.size // n: (known, *others.pop(z.size // n, ()))[:_OF_A_SIZE]}
-            ln_k, share = known.ln_k.reshape(z.shape), known.share.reshape(shape)
+            ln_k, share = self._divided(T, P, states)
         liquids = Liquids.of(z, share, ln_k)
         self._batches = (*self._batches[1 - _REMEMBERED :], (states, liquids))
         return liquids
+
+    def expect(self, *batches: tuple[Array, Array, Array]) -> None:
+        """Split them together, which takes little longer than one alone."""
+        T, P, z = (np.array(part) for part in zip(*batches, strict=True))
+        states = _states(T, P, z)
+        ln_k, share = self._divided(T, P, states)
+        each = map(Liquids._make, zip(*Liquids.of(z, share, ln_k), strict=True))
+        self._batches = (*self._batches, *zip(states, each, strict=True))[-_REMEMBERED:]
+
+    def _divided(self, T: Array, P: Array, states: Array) -> tuple[Array, Array]:
+        """ln K and the second liquid's share, which later batches of this size start from."""
+        known = self._solved(T.ravel(), P.ravel(), states.reshape(T.size, -1))
+        others = dict(list(self._known.items())[-_SIZES:])
+        self._known = others | {T.size: (known, *others.pop(T.size, ()))[:_OF_A_SIZE]}
+        return known.ln_k.reshape(*T.shape, -1), known.share.reshape(T.shape)
 
     def _solved(self, T: Array, P: Array, states: Array) -> _Known:
         """Two liquids start from those nearby. One is tested unless it is well within its last margin."""
@@ -207,6 +219,10 @@ class TwoLiquids(Phase):
 
     def has_root(self, T: Array, P: Array, z: Array) -> bool:
         return self.single.has_root(_twice(T), _twice(P), self.split(T, P, z).fractions)
+
+
+def _states(T: Array, P: Array, z: Array) -> Array:
+    return np.concatenate([z, np.log(T)[..., None], np.log(P)[..., None]], axis=-1)
 
 
 def _twice(values: Array) -> Array:

@@ -52,6 +52,9 @@ class Phase(ABC):
     def derivatives(self, T: Array, P: Array, z: Array) -> PhaseDerivatives:
         """Everything that the film model needs of the phase, in one evaluation."""
 
+    def expect(self, *batches: tuple[Array, Array, Array]) -> None:  # noqa: B027 - most need no notice
+        """Notice that these `(T, P, z)`, all of one shape, are about to be asked for."""
+
     def has_root(self, T: Array, P: Array, z: Array) -> bool:
         """Whether every state is a real phase, not the smooth stand-in that an equation of state may give."""
         return True

@@ -158,7 +158,7 @@ def reflux_settler(
     x = y = np.array([normalized(solvents + 0.3 / len(fed) * ~system.is_gas), solvents])
     T, at_P, path = np.full(2, system.flash(solvents, P=P, vapor_fraction=0.5).T), np.full(2, P), []
     for _ in range(_REBOILINGS):
-        amounts = x * np.exp(system.liquid.ln_phi(T, at_P, x) - system.vapor.ln_phi(T, at_P, y))
+        amounts = x * np.exp(system.ln_k_values(T, at_P, x, y))
         T, x = T / (1 + np.log(total(amounts)) / _TROUTON), (y := normalized(amounts))
         path.append(np.column_stack([T, x]))
     states = np.concatenate(np.swapaxes(path, 0, 1))

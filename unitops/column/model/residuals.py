@@ -139,6 +139,10 @@ def evaluate(
     is_shared, films = coefficients is None and batch is None and cascade.shares_thermo, None
     if is_shared and cascade.inlet_shares is None:
         films = film_ends(system, Outlets(flows, T, interface, T_interface, P_interface))
+    z = interface if is_shared else normalized(interface)
+    if batch is None and not is_shared:
+        bulk_liquid = T[..., LIQUID], P[..., LIQUID], fractions[..., LIQUID, :]
+        system.liquid.expect((T_interface, P_interface, z[..., LIQUID, :]), bulk_liquid)
     leaving = np.empty_like(flows, shape=(*totals.shape, n + 1))
     leaving[..., :n] = flows
     for side, phase in ((VAPOR, system.vapor), (LIQUID, system.liquid)):
@@ -193,7 +197,6 @@ def evaluate(
         films = films or film_ends(system, stages, cascade.inlet_shares)
         k_values = np.exp(films.second.ln_phi[0] - films.first.ln_phi[0])
     else:
-        z = normalized(interface)
         ln_phi = thermo(system.vapor.ln_phi, 2 + VAPOR, T_interface, P_interface, z[..., VAPOR, :])
         k_values = np.exp(
             thermo(system.liquid.ln_phi, 2 + LIQUID, T_interface, P_interface, z[..., LIQUID, :]) - ln_phi
