@@ -29,6 +29,9 @@ __all__ = ["Solution", "solve_plan"]
 
 _RESUMED_STEPS = 200
 """The most that a warm start may take after a start from nothing has failed."""
+_RETRY, _RETRIED_STEPS = 1600.0, 40
+"""The work, times the components, or else the steps, allowed with two liquids after one has failed. Testing
+for a split from each component makes a step up to ten times dearer than it is counted."""
 _DRIFT, _NO_HOLD = 0.01, 1e-4
 """A change in the logarithm of a ratio, and a residual so small that the specifications do not fix it."""
 
@@ -70,7 +73,9 @@ def _from_nothing(plan: Plan, budget: Budget) -> Solution:
         if isinstance(error, SpecUnreachable) and not searcher.may_need_two_liquids():
             raise
         try:
-            return _cold(SpecSearch(first_problem(replace(plan, two_liquids=True)), budget), budget)
+            cascade = problem.cascade
+            with budget.capped(max(_RETRY / len(cascade.fed), _RETRIED_STEPS * step_cost(cascade))):
+                return _cold(SpecSearch(first_problem(replace(plan, two_liquids=True)), budget), budget)
         except SolveError as second:
             raise (second if isinstance(second, SpecUnreachable | Flooded) else error) from None
 
