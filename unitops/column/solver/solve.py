@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -29,9 +30,9 @@ __all__ = ["Solution", "solve_plan"]
 
 _RESUMED_STEPS = 200
 """The most that a warm start may take after a start from nothing has failed."""
-_RETRY, _RETRIED_STEPS = 1600.0, 40
-"""The work, times the components, or else the steps, allowed with two liquids after one has failed. Testing
-for a split from each component makes a step up to ten times dearer than it is counted."""
+_RETRY, _RETRIED_STEPS = 150.0, 40
+"""The work, or else the steps, allowed with two liquids of an equation of state after one has failed. Their
+test for a split makes a step up to ten times dearer than it is counted."""
 _DRIFT, _NO_HOLD = 0.01, 1e-4
 """A change in the logarithm of a ratio, and a residual so small that the specifications do not fix it."""
 
@@ -73,8 +74,8 @@ def _from_nothing(plan: Plan, budget: Budget) -> Solution:
         if isinstance(error, SpecUnreachable) and not searcher.may_need_two_liquids():
             raise
         try:
-            cascade = problem.cascade
-            with budget.capped(max(_RETRY / len(cascade.fed), _RETRIED_STEPS * step_cost(cascade))):
+            most = max(_RETRY, _RETRIED_STEPS * step_cost(problem.cascade))
+            with budget.capped(math.inf if plan.system.liquid.has_activity_model else most):
                 return _cold(SpecSearch(first_problem(replace(plan, two_liquids=True)), budget), budget)
         except SolveError as second:
             raise (second if isinstance(second, SpecUnreachable | Flooded) else error) from None
