@@ -11,6 +11,7 @@ from thermo_adapters.tables import Cell, Table, engineering, labelled
 _TRACE = 1e-4
 """Less is written in ppm."""
 _NOTHING = 1e-9
+_NO_FLOW = 1e-20
 _LEAST_WATER = 0.5
 
 
@@ -24,8 +25,13 @@ def products_table(products: Mapping[str, Stream], *, most_components: int | Non
             cells, shown = engineering(key, unit, values)
             rows.append([labelled(label, shown), *(each for cell in cells for each in (cell, None))])
 
-    moles, molar_unit = engineering("flow", "mol/s", [float(each.flow) for each in streams])
-    masses, mass_unit = engineering("mass_flow", "kg/s", [float(each.mass_flow) for each in streams])
+    # At total reflux the top product has a composition, but its flow is only the solver's stand-in for none.
+    least = _NO_FLOW * sum(each.flow for each in streams)
+    flows = [
+        (float(each.flow), float(each.mass_flow)) if each.flow > least else (0.0, 0.0) for each in streams
+    ]
+    moles, molar_unit = engineering("flow", "mol/s", [molar for molar, _ in flows])
+    masses, mass_unit = engineering("mass_flow", "kg/s", [mass for _, mass in flows])
     rows.append(
         [f"Flow ({molar_unit}, {mass_unit})", *(c for pair in zip(moles, masses, strict=True) for c in pair)]
     )

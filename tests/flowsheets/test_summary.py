@@ -179,3 +179,18 @@ def test_stages_alone_have_a_size_and_no_margins():
         EquilibriumStage(count=3).solve(liquid=system.stream(flows={"water": 9}, T=298, P=1e5), vapor=gas)
     )
     assert (numbers(text, "Equilibrium stages"), "Margins" in text) == ([3], False)
+
+
+def test_at_total_reflux_the_top_has_a_composition_and_no_flow(column):
+    feed = column.streams["feed"]
+    still = Column(
+        sections=[EquilibriumStage(count=4)],
+        feeds={"feed": "bottom"},
+        pressure="1 atm",
+        condenser="total",
+        reboiler="partial",
+        specs={"reflux_ratio": "total", "reboiler_duty": "300 kW"},
+    )
+    text = summarize(still.solve(feed=feed))
+    assert numbers(text, "Flow (kmol/h, kg/h)")[::3] == [0, 3000]
+    assert numbers(text, "methanol")[0] > 90
