@@ -177,16 +177,18 @@ class UnitFigures(Figures):
         return type(self.unit).__name__
 
     def _named_tables(self) -> dict[str, Table]:
-        streams = {f"{port} in": stream for port, stream in self.inlets.items() if stream is not None}
-        streams |= {f"{port} out": stream for port, stream in self.outlets.items()}
-        return {"streams": stream_table(streams), **super()._named_tables()}
+        return self._tables_of(self.to_dict())
 
     def _tables_to_read(self) -> list[Table]:
         """The labels stay keys, which are the attributes that a program reads."""
-        tables = self._named_tables()
-        if type(self).__module__.startswith("unitops."):
-            tables |= named_tables(self._title, meaningful(self.to_dict()), self.units_of_measure())
-        return worth_showing(tables, profiles=False)
+        data = self.to_dict()
+        is_ours = type(self).__module__.startswith("unitops.")
+        return worth_showing(self._tables_of(meaningful(data) if is_ours else data), profiles=False)
+
+    def _tables_of(self, data: Mapping[str, Any]) -> dict[str, Table]:
+        streams = {f"{port} in": stream for port, stream in self.inlets.items() if stream is not None}
+        streams |= {f"{port} out": stream for port, stream in self.outlets.items()}
+        return {"streams": stream_table(streams), **named_tables(self._title, data, self.units_of_measure())}
 
 
 def contactor_plots(result: object) -> dict[str, Plot]:

@@ -22,6 +22,7 @@ from thermo_adapters.units_of_measure.messages import restated, restated_all
 from thermo_adapters.units_of_measure.systems import chosen_system
 from unitops.column.results.types import StagedResult
 from unitops.figures import UnitFigures, contactor_plots
+from unitops.gas_liquid.properties import OXYGEN_MOLAR_MASS
 from unitops.mixture.key_pair import key_pair
 from unitops.mixture.survey import describe_mixture
 from unitops.plots.chart import Plot, picture
@@ -34,7 +35,6 @@ _HEADLINES = (
     *("motive_pressure", "interfacial_area", "flood_fraction", "pressure_drop", "duty"),
 )
 _MOST_HEADLINES = 5
-_OXYGEN_GRAMS_PER_MOLE = 31.999
 _PER_STAGE = ("pressure_drop", "area", "murphree", "ntu_overall")
 _MOST_STAGE_ROWS = 40
 _STAGE_COLUMNS = ("T_liquid", "T_vapor", "P", "L", "V", "flood_fraction")
@@ -184,7 +184,7 @@ def _headlines(figures: Table, data: Mapping[str, Any]) -> list[tuple[str, str, 
     if data.get("dissolved_oxygen") and chosen_system() == "SI":
         found.append(("Dissolved oxygen", data["dissolved_oxygen"], "mol/m³"))
     elif data.get("dissolved_oxygen"):
-        found.append(("Dissolved oxygen", data["dissolved_oxygen"] * _OXYGEN_GRAMS_PER_MOLE, "mg/L"))
+        found.append(("Dissolved oxygen", 1e3 * OXYGEN_MOLAR_MASS * data["dissolved_oxygen"], "mg/L"))
     elif removal:
         name = max(removal, key=removal.__getitem__)
         found.append((f"Removal of {name}", 100 * removal[name], "%"))

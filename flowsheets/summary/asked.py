@@ -70,8 +70,7 @@ def _target(result: FlowsheetResult, target: Any, above: Sequence[str]) -> str:
     reached, unit = result.figure(whole)
     key, owner = path_text(path), ""
     if not above:
-        tables: dict[str, Any] = {"streams": result.streams, "units": result.units, "cost": result.cost}
-        _, name, rest = address(path, tables | {"ratios": result.flowsheet.ratios})
+        _, name, rest = result._address(path)
         key, owner = (path_text(rest), f" in {name}") if rest else (name, "")
     wanted = result.target_in_si(whole, given)
     shown = given if isinstance(given, str) else entry("", "", key, unit, wanted).amount

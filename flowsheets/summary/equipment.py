@@ -11,7 +11,7 @@ from flowsheets.summary.entries import Entry, entry
 from flowsheets.tables import is_ours
 from unitops.column.design.limits import nearest_limits
 from unitops.column.results.types import StagedResult
-from unitops.gas_liquid.properties import OXYGEN
+from unitops.gas_liquid.properties import OXYGEN, OXYGEN_MOLAR_MASS
 from unitops.labels import inside_sentence, words
 from unitops.relevance import main_solute, meaningful, removals
 
@@ -45,7 +45,6 @@ _LEAST_REMOVAL = 0.05
 _LEAST_LOADING = 1e-3
 _MOST_COMPONENTS = 3
 _MOST_OWN_FIGURES = 6
-_OXYGEN_KILOGRAMS_PER_MOLE = 0.031999
 
 
 class UnitSummary:
@@ -81,9 +80,7 @@ class UnitSummary:
             system = self._solved.outlets["gas"].system
             solute = system.names[system.index(OXYGEN)]
             note = f"{100 * data['dissolved_oxygen_saturation']:.3g} % of air saturation"
-            yield Entry(
-                self._name, "Dissolved oxygen", 1e3 * _OXYGEN_KILOGRAMS_PER_MOLE * oxygen, "mg/L", note
-            )
+            yield Entry(self._name, "Dissolved oxygen", 1e3 * OXYGEN_MOLAR_MASS * oxygen, "mg/L", note)
         conversions = {name: share or 0.0 for name, share in data.get("conversion", {}).items()}
         for key, shares in (("conversion", conversions), ("removal", removals(self._all))):
             for name in sorted(shares, key=lambda name: -shares[name])[:_MOST_COMPONENTS]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from flowsheets.summary.entries import rounded
 from thermo_adapters import Stream
+from thermo_adapters.components.lookup import WATER
 from thermo_adapters.tables import Cell, Table, engineering, labelled
 
 _TRACE = 1e-4
@@ -52,7 +53,7 @@ def products_table(products: Mapping[str, Stream], *, most_components: int | Non
 
 def _has_ions(stream: Stream) -> bool:
     """Whether it is water with ions other than its own, without which a pH says nothing."""
-    if stream.pH is None or stream.composition[stream.system.index("7732-18-5")] < _LEAST_WATER:
+    if stream.pH is None or stream.composition[stream.system.index(WATER)] < _LEAST_WATER:
         return False
     ions = stream.species.keys() - {*stream.system.names, "H+", "OH-"}
     return any(stream.species[name] > _NOTHING for name in ions)

@@ -32,7 +32,7 @@ class Summary:
     """A result's main figures, in the units in force."""
 
     def __init__(self, result: FlowsheetResult) -> None:
-        data = result.to_dict()
+        self.data = data = result.to_dict()
         units = [UnitSummary(name, solved, data["units"][name]) for name, solved in result.units.items()]
         kinds = [unit["type"] for unit in data["units"].values()]
         self.title = result.flowsheet.title or (

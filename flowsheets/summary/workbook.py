@@ -44,7 +44,8 @@ def _sheets(result: FlowsheetResult) -> Iterator[tuple[str, list[Table]]]:
     from flowsheets.report import summary as whole
     from flowsheets.report.hardware import hardware_tables
 
-    data, summary = result.to_dict(), Summary(result)
+    summary = Summary(result)
+    data = summary.data
     rows: list[list[Cell]] = [
         [title, each.owner or None, each.label, each.value, each.unit or None, each.note or None]
         for title, group in (summary.answers | summary.equipment).items()

@@ -32,7 +32,7 @@ from unitops.description import (
     whole_number,
 )
 from unitops.field_types import Float, Keywords, Takes
-from unitops.gas_liquid.properties import LiquidProperties
+from unitops.gas_liquid.properties import OXYGEN_MOLAR_MASS, LiquidProperties
 from unitops.impeller import Baffles, BafflesField, Impeller
 from unitops.reactions.reaction import ReactionField
 from unitops.unit import Contactor
@@ -58,7 +58,6 @@ LIQUID_CORRECTIONS = {
     "none": None,
 }
 
-OXYGEN_MOLAR_MASS = 0.0319988
 DRIVES = {"speed": "1/s", "power": "W", "power_per_volume": "W/m^3"}
 MOLES_PER_VVM = 101325.0 / (GAS_CONSTANT * 273.15) / 60
 """mol/s of gas per m3 of liquid at one normal volume per volume and minute."""

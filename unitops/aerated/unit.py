@@ -18,7 +18,6 @@ from unitops.aerated import rating
 from unitops.aerated.description import (
     DRIVES,
     MOLES_PER_VVM,
-    OXYGEN_MOLAR_MASS,
     ReactorDescription,
     share_of_saturation,
 )
@@ -31,7 +30,7 @@ from unitops.correlations.base import Notes
 from unitops.design.sizing import Sizing, Target
 from unitops.design.variables import Bounds, Compound
 from unitops.field_types import Option
-from unitops.gas_liquid.properties import CARBON_DIOXIDE, OXYGEN, find
+from unitops.gas_liquid.properties import CARBON_DIOXIDE, OXYGEN, OXYGEN_MOLAR_MASS, find
 from unitops.gas_liquid.streams import (
     check_not_boiling,
     has_chemistry,

@@ -17,6 +17,8 @@ from unitops.field_types import Float, Floats
 from unitops.transfer.measured import with_measured
 
 OXYGEN, NITROGEN, CARBON_DIOXIDE = "7782-44-7", "7727-37-9", "124-38-9"
+OXYGEN_MOLAR_MASS = 0.0319988
+"""kg/mol."""
 
 
 class LiquidProperties(Description):
